@@ -161,13 +161,6 @@ def test_the_filter_follows_its_equations():
     assert ahead[0] / past[-1] == pytest.approx(math.sqrt(0.8 * fast + 0.2 * slow))
 
 
-def test_the_kernel_equals_plain_python():
-    pnl, meetings = np.diff(YIELDS) / 5e-4, reactions(MARKET, MARKET.curves.dates)
-    arguments = (pnl, meetings, 0.85, 0.98, 0.2, 0.2, 0.97)
-    fast, plain = filtered._filter(*arguments), filtered._filter.py_func(*arguments)
-    assert np.hstack(fast) == pytest.approx(np.hstack(plain), rel=1e-12)
-
-
 @pytest.mark.parametrize(("model", "marked"), [("hs250", 1600), ("fhs", 1600), ("fhs", 40)])
 def test_a_hedged_bond_keeps_the_risk_of_its_spread(model, marked):
     hedged = {"LTN 2021-01-01": 100_000, "DI1F21": -1000}

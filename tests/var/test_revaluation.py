@@ -91,6 +91,25 @@ def test_the_smile_moves_with_the_forward():
     assert shifted(market, {"IDIF20C269000": 1}, 0, rise) == pytest.approx(expected)
 
 
+def test_the_smile_narrows_as_the_option_ages():
+    """With half the time left, volatility is halved and the standard deviation is 0.5^1.5."""
+    low, high, days, left = 268_000, 269_000, 149, 75
+    premiums = {
+        parse_instrument(f"IDIF20C{strike}"): call(250_000, 0.12, days, volatility, strike)
+        for strike, volatility in {low: 0.005, high: 0.008}.items()
+    }
+    market = flat_market([0.12], trading_days(1), premiums={LAST: premiums})
+    index, shrink = 250_000 * DAILY ** (days - left), left / days
+    knots = np.log(np.array([low, high]) / 250_000) - 0.12 * days / 252
+    # The rate that puts the lower strike halfway between the narrowed smile's two points.
+    rate = (math.log(low / index) - knots.mean() * shrink**1.5) * 252 / left
+    exposure = Engine(market).aged(book({f"IDIF20C{low}": 1}), days - left)
+    shocks = Shocks(1, {left: np.array([(0.12 - rate) * left / 252])})
+    funded = max(premiums.values()) * DAILY ** (days - left)
+    expected = call(index, rate, left, 0.0065 * shrink, low) - funded
+    assert exposure.pnl(shocks)[0] == pytest.approx(expected)
+
+
 def test_an_option_with_no_quotes_cannot_be_valued():
     with pytest.raises(NotComputable, match="IDIF20C268000"):
         shifted(MARKET, {"IDIF20C268000": 1}, 1, 0.0)

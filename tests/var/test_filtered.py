@@ -1,0 +1,52 @@
+"""The official model against a plain version of its equations."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+
+from riskcore.var.settings import FhsSettings
+from tests.var import plain_fhs
+from tests.var.markets import flat_market, forecast, trading_days
+
+EVE_OF_A_MEETING = date(2019, 5, 8)
+OTHER_SETTINGS = FhsSettings(
+    window=300, fast_decay=0.7, slow_weight=0.4, asymmetry=0.5, momentum=-0.3, copom_decay=0.8
+)
+
+
+def turbulent_market(last):
+    """Fat tails, a still spell, large moves after meetings, and a large move on the last day."""
+    days, rng = trading_days(700, last), np.random.default_rng(3)
+    reactions = {meeting.reaction for meeting in flat_market([0.1], [last]).meetings}
+    meetings = [day in reactions for day in days[1:]]
+    changes = 3e-4 * rng.standard_t(4, len(meetings)) * np.where(meetings, 4, 1)
+    changes[400:470], changes[-1] = 0.0, 2e-3
+    yields = 0.12 + np.append(0, np.cumsum(changes))
+    return flat_market(yields, days), yields, meetings, reactions
+
+
+@pytest.mark.parametrize("settings", [FhsSettings(), OTHER_SETTINGS])
+@pytest.mark.parametrize("last", [EVE_OF_A_MEETING, date(2019, 4, 30), date(2019, 5, 21)])
+@pytest.mark.parametrize("horizon", [1, 10])
+@pytest.mark.parametrize("side", [1, -1])
+def test_fhs_equals_its_plain_version_on_zeros(side, horizon, last, settings):
+    market, yields, meetings, reactions = turbulent_market(last)
+    faces = {252: side * 3e6, 756: side * -2e6}
+    values = {days: face * np.exp(-yields[-1] * days / 252) for days, face in faces.items()}
+    moves = {days: -np.diff(yields) * days / 252 for days in faces}
+    due = [market.trading.shift(last, n + 1) in reactions for n in range(horizon)]
+
+    first_order = sum(values[days] * moves[days] for days in faces)
+    past, ahead = plain_fhs.deviations(first_order, meetings, due, settings)
+    pnl = sum(
+        values[days] * np.expm1(plain_fhs.scenario_moves(moves[days], past, ahead, settings))
+        for days in faces
+    )
+
+    positions = {f"ZERO {days}": face for days, face in faces.items()}
+    found = forecast(market, "fhs", positions, horizon, fhs=settings)
+    for level in (0.95, 0.99):
+        estimate = found.estimate(level)
+        expected = plain_fhs.var_and_es(pnl, level)
+        assert (estimate.var, estimate.es) == pytest.approx(expected, rel=1e-4)
