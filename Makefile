@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := $(or $(shell command -v uv 2>/dev/null),.tools/bin/uv)
 RUN := $(UV) run --no-sync
 
-.PHONY: install demo test lint bench
+.PHONY: install demo quick test lint bench
 
 # Where uv is absent it goes into .tools, through pip or else through a virtual environment.
 .tools/bin/uv:
@@ -14,6 +14,10 @@ install: $(UV)
 
 demo: install
 	$(RUN) riskcore demo
+
+quick: $(UV)
+	$(UV) sync --frozen --inexact --all-extras
+	RISKCORE_SHARED= $(RUN) pytest -n 2 --dist loadfile -m "not slow"
 
 test: $(UV)
 	$(UV) sync --frozen --inexact --all-extras

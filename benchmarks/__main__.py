@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from riskcore.pipeline.database import stop_servers
+from riskcore.pipeline.commands.database import stop_servers
 
 # `reports` and the scorecard read the database that `replay` leaves.
 BENCHMARKS = {

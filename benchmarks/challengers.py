@@ -61,7 +61,7 @@ def against_arch() -> None:
 
 
 def breaches(name: str, model: str, settings: ChallengerSettings, every: int) -> None:
-    first = real_market().curves.dates.searchsorted(np.datetime64("2003-01-02"))
+    first = real_market().closes.dates.searchsorted(np.datetime64("2003-01-02"))
     figures, losses, spent = [], [], 0.0
     for values, logs in books():
         forecast(model, history(values, logs, WINDOW), LEVELS, HORIZONS, settings)

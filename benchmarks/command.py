@@ -16,8 +16,8 @@ import psutil
 from benchmarks.history import shared
 from db.connect import connect
 from riskcore.feeds.options import ReadOptions
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.platform import embedded_server, open_platform
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.pipeline.workspace.platform import embedded_server, open_platform
 
 _TABLES = ("di1_settlements.csv.gz", "bond_marks.csv.gz", "books_zeros.csv", "books_contracts.csv")
 _SERIES = {

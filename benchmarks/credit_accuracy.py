@@ -42,7 +42,7 @@ def fit() -> None:
             for model, (size, found) in matrices.items()
         ],
     )
-    years = [factor_market().curves.until(date(year, 6, 30)).day(-1) for year in range(2003, 2022)]
+    years = [factor_market().closes.until(date(year, 6, 30)).day(-1) for year in range(2003, 2022)]
     fits = [Day(factor_market(), on, history, SETTINGS).matrix("through_cycle") for on in years]
     figures = np.array([(cell_error(found, history), *found[:2, -1]) for found in fits])
     table(

@@ -37,7 +37,7 @@ def final_ratings(
         diffusion = borrowers.firm_volatility**2 * np.exp(dispersion * own - dispersion**2 / 2)
         jumps = rng.poisson(multiple * borrowers.jump_rate * MONTH, shape)
         clock = multiple * diffusion * MONTH + jumps * borrowers.jump_size**2
-        after = room + borrowers.beta * excess - borrowers.drag * clock
+        after = room + borrowers.beta * excess - borrowers.variance_drag * clock
         after += np.sqrt(clock) * rng.standard_normal(shape)
         touches = np.exp(-2 * np.maximum(room * after, 0) / (clock + borrowers.beta**2 * variance))
         spared = (1 - touches) * np.exp(-multiple * borrowers.default_jump_rate * MONTH)

@@ -57,8 +57,8 @@ class Day:
 
     def __init__(self, market: Market, day: date, target: Matrix, settings: CreditSettings) -> None:
         self._market, self._day, self._target, self._settings = market, day, target, settings
-        month = market.curves.dates.searchsorted(np.datetime64(day.replace(day=1)))
-        self._anchor = market.curves.day(int(month))
+        month = market.closes.dates.searchsorted(np.datetime64(day.replace(day=1)))
+        self._anchor = market.closes.day(int(month))
         levels = factor_levels(market.as_of(self._anchor), settings)
         self.long_run = estimate(realise(levels, day, settings), settings)
         self.calibration = cache(self._calibrate)

@@ -47,7 +47,7 @@ def main() -> None:
     every = int(sys.argv[1]) if len(sys.argv) > 1 else 1
     days = [
         day
-        for day in real_market().curves.dates.tolist()
+        for day in real_market().closes.dates.tolist()
         if 2003 <= day.year <= 2021 and (12 * day.year + day.month) % every == 0
     ]
     print("| Model | Days | Converged | With a VaR | 99% breaches, long ZERO 252 | CPU a day |")

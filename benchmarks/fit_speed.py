@@ -40,7 +40,7 @@ def _bounded_cir(parameters: FloatArray, sample: Sample) -> float:
 def _race(name: str, year: int) -> str:
     """The fit of 20 June, from the anchor of the month."""
     curves = real_market().curves
-    first = curves.day(len(curves.until(date(year, 5, 31))))
+    first = curves.closes.day(len(curves.until(date(year, 5, 31))))
     anchored, sample = (
         likelihood_of(name, _sample(name, first), _SETTINGS),
         _sample(name, date(year, 6, 20)),

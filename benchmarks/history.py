@@ -11,9 +11,10 @@ import pandas as pd
 from riskcore.market.calendar import calendars
 from riskcore.market.copom import meetings
 from riskcore.market.curve import Curves, Interpolation
-from riskcore.market.instruments import DI1_FACE, Bond
+from riskcore.market.instruments.di1 import DI1_FACE
+from riskcore.market.instruments.registry import federal_bond
 from riskcore.market.series import Series
-from riskcore.market.snapshot import Market
+from riskcore.market.snapshot import Market, QuotedBond
 from riskcore.numeric import DateArray
 
 
@@ -46,11 +47,13 @@ def real_market(interpolation: Interpolation = "flat_forward") -> Market:
         calendars(),
         interpolation,
     )
-    bonds = {
-        Bond(str(kind), date.fromisoformat(str(maturity))): Series(
+    bonds: dict[QuotedBond, Series] = {
+        federal_bond(str(kind), date.fromisoformat(str(maturity))): Series(
             dates_of(rows), rows["indicative_rate_decimal"].to_numpy()
         )
         for (kind, maturity), rows in marks.groupby(["bond", "maturity"])
     }
     expiring = Series(dates[days == 1], prices[days == 1])
-    return Market(calendars(), curves, {"cdi": cdi}, bonds, {}, meetings(calendars()), expiring)
+    return Market(
+        calendars(), curves.closes, curves, {"cdi": cdi}, bonds, {}, meetings(calendars()), expiring
+    )

@@ -17,8 +17,8 @@ import sqlalchemy as sa
 from benchmarks.history import shared
 from db.connect import ensure_database, plain_url
 from riskcore.market.calendar import calendars
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.platform import Platform, embedded_server, open_platform
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.pipeline.workspace.platform import Platform, embedded_server, open_platform
 
 HISTORY_ROWS = 164_470
 CONTRACTS = 76

@@ -9,7 +9,8 @@ import numpy as np
 from benchmarks import printed
 from benchmarks.history import real_market
 from riskcore.market.curve import Curves
-from riskcore.market.instruments import DI1, DI1_FACE, Zero
+from riskcore.market.instruments.di1 import DI1, DI1_FACE
+from riskcore.market.instruments.zero import Zero
 from riskcore.models import analytics
 from riskcore.models.cir import Cir
 from riskcore.models.cir_likelihood import CirLikelihood
@@ -19,9 +20,8 @@ from riskcore.models.gaussian import Gaussian
 from riskcore.models.sample import trailing_sample
 from riskcore.numeric import FloatArray, IntArray
 from riskcore.var.book import Book
-from riskcore.var.engine import Engine, Request
+from riskcore.var.engine import Engine, Request, build_model
 from riskcore.var.forecast import Scenarios
-from riskcore.var.registry import build_model
 from riskcore.var.settings import VarSettings
 
 LEVELS = (0.9, 0.95, 0.975, 0.99)
@@ -47,12 +47,12 @@ def violations(paths: int = 20_000) -> dict[tuple[str, int, int], list[int]]:
     """By model, horizon and tenor, a count for each level. CIR has Table 1's parameters."""
     history = real_market()
     curves, settings = history.curves, VarSettings(paths=paths)
-    first, last = map(curves.row, _CIR_SAMPLE)
+    first, last = map(curves.closes.row, _CIR_SAMPLE)
     table_1 = {"cir": printed.CIR_BOND, "cir_options": printed.CIR_OPTION}
     books: dict[int, Book] = {tenor: {Zero(tenor): 1.0} for tenor in (126, 252)}
     counts: Counter[tuple[str, int, int, float]] = Counter()
     for row in range(first, last):
-        engine, models = Engine(history.as_of(curves.day(row)), settings), {}
+        engine, models = Engine(history.as_of(curves.closes.day(row)), settings), {}
         for name in ("hs125", "hs250", *table_1):
             fit = None
             if name in table_1:
@@ -79,7 +79,7 @@ def cir_maximum() -> dict[str, FloatArray]:
     """The bond version on the paper's sample, with its cubic curve and φ0 = 0."""
     curves = real_market("cubic").curves.until(_CIR_SAMPLE[1])
     sample = trailing_sample(
-        curves, len(curves) - curves.row(_CIR_SAMPLE[0]), _CIR_EXACT, _CIR_NOISY
+        curves, len(curves) - curves.closes.row(_CIR_SAMPLE[0]), _CIR_EXACT, _CIR_NOISY
     )
     likelihood = CirLikelihood(sample, shift=0.0)
     with np.errstate(all="ignore"):
@@ -112,7 +112,7 @@ def gaussian_tables() -> dict[str, FloatArray]:
     """The paper takes yearly compounded rates for yields, and so do these."""
     market = real_market().as_of(_GAUSSIAN_SAMPLE[1])
     curves, model = market.curves, Gaussian.from_parameters(printed.GAUSSIAN)
-    rows = np.arange(curves.row(_GAUSSIAN_SAMPLE[0]), len(curves))[:, None]
+    rows = np.arange(curves.closes.row(_GAUSSIAN_SAMPLE[0]), len(curves))[:, None]
     components = analytics.principal_components(curves, len(rows))
     holdings = analytics.holding_returns(curves, len(rows), yearly=True)
     states = model.states(curves.rates(rows, _GAUSSIAN_EXACT), _GAUSSIAN_EXACT)
@@ -122,7 +122,7 @@ def gaussian_tables() -> dict[str, FloatArray]:
     engine = Engine(market, VarSettings(shocks="proportional"))
     whole: Book = {DI1(2003, 4): 5000.0, DI1(2003, 7): 1000.0, DI1(2004, 1): 3000.0}
     books: list[Book] = [*({contract: held} for contract, held in whole.items()), whole]
-    exposures = [engine.exposure(book, 1) for book in books]
+    exposures = [engine.aged(book, 1) for book in books]
     moves = engine.history(1).last(len(rows) - 1)
     simulated = build_model(Request("gaussian", engine, books, FittedModel(model, states[-1], 504)))
     return {

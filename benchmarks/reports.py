@@ -15,8 +15,8 @@ from typing import Any
 import psycopg
 from psycopg import sql
 
-from riskcore.pipeline.database import analyst_address
-from riskcore.pipeline.platform import open_platform
+from riskcore.pipeline.commands.database import analyst_address
+from riskcore.pipeline.workspace.platform import open_platform
 
 Connection = psycopg.Connection[Any]
 

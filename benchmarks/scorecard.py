@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks import var_replay
 from benchmarks.var_replay import PNL, Record
-from riskcore.market.instruments import Zero
+from riskcore.market.instruments.zero import Zero
 from riskcore.numeric import BoolArray, DateArray, FloatArray
 from riskcore.var.registry import VAR_MODELS
 
@@ -40,7 +40,7 @@ def _after_decision(starts: DateArray) -> BoolArray:
     """Whether the day that starts at each close is the first trading day after a decision."""
     market = var_replay.market()
     decisions = np.array([meeting.decision for meeting in market.meetings], dtype="datetime64[D]")
-    closes = market.curves.dates
+    closes = market.closes.dates
     return np.isin(
         starts, closes[closes.searchsorted(decisions[decisions < closes[-1]], "right") - 1]
     )
@@ -60,12 +60,12 @@ def simple_filter(portfolio: str) -> dict[date, float]:
         pnl += held * np.diff(np.exp(curves.log_discount(rows, zero.business_days)))
     variance, multiple = float(np.mean(pnl[:60] ** 2)), 1.0
     standardised, var = np.empty(len(pnl)), {}
-    for row, copom in enumerate(_after_decision(curves.dates[:-1])):
+    for row, copom in enumerate(_after_decision(curves.closes.dates[:-1])):
         factor = multiple if copom else 1.0
         deviation = (variance * factor) ** 0.5
         if row >= 250:
             past = standardised[max(row - 1000, 0) : row]
-            var[curves.day(row)] = -deviation * float(np.quantile(past, 0.0092))
+            var[curves.closes.day(row)] = -deviation * float(np.quantile(past, 0.0092))
         standardised[row] = pnl[row] / deviation
         if copom:
             multiple = max(0.97 * multiple + 0.03 * pnl[row] ** 2 / variance, 1.0)

@@ -8,12 +8,11 @@ from functools import cache
 
 from benchmarks.history import read, real_market
 from riskcore.market.copom import meetings
-from riskcore.market.instruments import parse_instrument
+from riskcore.market.instruments.registry import parse_instrument
 from riskcore.market.snapshot import Market
 from riskcore.var.book import Book, net
-from riskcore.var.engine import Engine, Request
+from riskcore.var.engine import Engine, Request, build_model
 from riskcore.var.pnl import Period
-from riskcore.var.registry import build_model
 
 PNL = "pnl"
 HORIZONS = (1, 10)
@@ -52,8 +51,8 @@ def compute(models: Sequence[str], first: date) -> Record:
     curves = market().curves
     record: Record = defaultdict(dict)
     recent: dict[int, tuple[Engine, dict[str, Book]]] = {}
-    for row in range(curves.row(first), len(curves)):
-        day = curves.day(row)
+    for row in range(curves.closes.row(first), len(curves)):
+        day = curves.closes.day(row)
         engine, books = recent[row] = Engine(market().as_of(day)), books_on(day)
         for name in models:
             model = build_model(Request(name, engine, books.values()))
@@ -73,7 +72,7 @@ def compute(models: Sequence[str], first: date) -> Record:
 def stored() -> Record:
     """The same from the database of `RISKCORE_HOME` or `RISKCORE_DATABASE_URL`."""
     from db.bulk import fetch
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.workspace.platform import open_platform
 
     record: Record = defaultdict(dict)
     with open_platform().engine.connect() as connection:

@@ -7,9 +7,13 @@ from typing import Any, cast
 import psycopg
 import sqlalchemy as sa
 from psycopg import sql
+from psycopg.rows import dict_row
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 Row = Mapping[str, Any]
+"""A row to write, by column."""
+Record = dict[str, Any]
+"""A row that was read, by column."""
 
 
 def _plain_json(value: object) -> object:
@@ -69,3 +73,9 @@ def fetch(connection: sa.Connection, query: str, **parameters: object) -> list[t
     """Rows as tuples in the binary protocol, for large reads. Parameters are written `%(name)s`."""
     with driver(connection).cursor(binary=True) as cursor:
         return cursor.execute(query.encode(), parameters).fetchall()
+
+
+def records(connection: sa.Connection, query: str, **parameters: object) -> list[Record]:
+    """`fetch`, with each row by its columns' names."""
+    with driver(connection).cursor(row_factory=dict_row) as cursor:
+        return cursor.execute(query.encode(), parameters, prepare=False).fetchall()

@@ -71,25 +71,29 @@ def current(alias: str) -> str:
 
 
 @dataclass(frozen=True)
-class _Kind:
+class _ColumnType:
     type: TypeEngine[Any]
 
     def __call__(
-        self, name: str, doc: str, *, key: bool = False, null: bool = False
+        self, name: str, doc: str, *, key: bool = False, null: bool = False, added: bool = False
     ) -> sa.Column[Any]:
-        """A column with its comment. The `key` columns together identify a row."""
-        return sa.Column(name, self.type, nullable=null, doc=doc, info={"key": key})
+        """A column with its comment. The `key` columns together identify a row.
+
+        One that is `added` to a released table goes after all others, in the table and in its
+        views, so that no released column changes its place.
+        """
+        return sa.Column(name, self.type, nullable=null, doc=doc, info={"key": key, "added": added})
 
 
-text = _Kind(sa.Text())
-number = _Kind(sa.Double())
-numbers = _Kind(ARRAY(sa.Double()))
-integer = _Kind(sa.Integer())
-bigint = _Kind(sa.BigInteger())
-flag = _Kind(sa.Boolean())
-day = _Kind(sa.Date())
-moment = _Kind(sa.DateTime(timezone=True))
-json = _Kind(JSONB(none_as_null=True))
+text = _ColumnType(sa.Text())
+number = _ColumnType(sa.Double())
+numbers = _ColumnType(ARRAY(sa.Double()))
+integer = _ColumnType(sa.Integer())
+bigint = _ColumnType(sa.BigInteger())
+flag = _ColumnType(sa.Boolean())
+day = _ColumnType(sa.Date())
+moment = _ColumnType(sa.DateTime(timezone=True))
+json = _ColumnType(JSONB(none_as_null=True))
 
 
 def identity(doc: str) -> sa.Column[int]:
@@ -113,7 +117,8 @@ def plain_table(
     ]
     rules = {**(checks or {}), **({"finite": " AND ".join(finite)} if finite else {})}
     constraints = [sa.CheckConstraint(rule, name=label) for label, rule in rules.items()]
-    return sa.Table(name, metadata, *parts, *constraints)
+    in_order = sorted(parts, key=lambda part: bool(part.info.get("added")))
+    return sa.Table(name, metadata, *in_order, *constraints)
 
 
 def result_table(
@@ -205,14 +210,16 @@ def _versioned_views(
         "valid_from": (f"{version}.valid_from", "When this version began to count."),
         "valid_to": (f"{version}.valid_to", "When it was superseded; null if it was not."),
     }
-    shown = ", ".join(f't."{column.name}"' for column in columns)
-    extra = ", ".join(expression for expression, _ in lineage.values())
+    first = [f't."{column.name}"' for column in columns if not column.info["added"]]
+    added = [f't."{column.name}"' for column in columns if column.info["added"]]
+    shown = ", ".join([*first, *added])
+    traced = ", ".join([*first, *(expression for expression, _ in lineage.values()), *added])
     docs = comments(*columns)
     view(name, comment, f"SELECT {shown} FROM {source} WHERE {current(version)}", **docs)
     view(
         f"{name}_versions",
         f"Every version of risk.{name}, with its lineage.",
-        f"SELECT {shown}, {extra} FROM {source}",
+        f"SELECT {traced} FROM {source}",
         **docs,
         **{column: doc for column, (_, doc) in lineage.items()},
     )

@@ -9,7 +9,7 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from db.queries.report import Record
+from db.bulk import Record
 from reports import charts
 from reports.charts import BLUE, INK, MUTED, RED, Values, positions, values
 from reports.language import Language

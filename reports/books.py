@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from markupsafe import Markup
 
-from db.queries.report import Record
+from db.bulk import Record
 from reports.backtest_chart import backtest_chart
 from reports.brief import Brief
 from reports.language import Language

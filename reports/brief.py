@@ -1,14 +1,15 @@
 """What a report is told, and what it first finds out: its dates and its model."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
 import sqlalchemy as sa
 
+from db.bulk import Record
 from db.queries import report as stored
-from db.queries.report import Record
+from db.queries.inputs import StoredInput
 from db.queries.report_books import Books, models_run
 from reports.language import Language, local_time
 
@@ -27,8 +28,13 @@ class Brief:
     """Those from a year before `first` up to `last`."""
     copom_days: Collection[date]
     """The closes that first reflect a rate decision."""
-    reads: Mapping[str, Collection[str]]
-    """The steps in the order of a day, each with the kinds of input that it reads."""
+    steps: Sequence[str]
+    """In the order of a day."""
+    inputs: Sequence[StoredInput]
+    market_risk_inputs: Sequence[StoredInput]
+    """Those that VaR and P&L read."""
+    stale_dates: Sequence[date]
+    """The dates with a result that is older than a change to its inputs."""
     label: str
     book: str | None
     charted_books: int

@@ -19,7 +19,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from db.queries.report import Record
+from db.bulk import Record
 from reports.language import Language
 
 Values = npt.NDArray[np.float64]

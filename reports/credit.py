@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
+from db.bulk import Record
 from db.queries import report_market as stored
-from db.queries.report import Record
 from reports import charts
 from reports.brief import Brief
 from reports.language import Language

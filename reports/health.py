@@ -4,17 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from db.bulk import Record
 from db.queries import report as stored
-from db.queries.report import Record
+from db.queries.inputs import last_dates
 from reports.brief import Brief
 from reports.language import Language
 from reports.table import Column, Table, grouped
 
-_SNAPSHOTS = ("position", "rating_event", "loan")
-_CURVES = ("settlement", "zero_rate")
-_DAILY = (*_CURVES, "cdi", "bond_mark", "option_quote", "actual_pnl")
-_FOREIGN_GRACE = 5
-"""Trading days by which a series on another market's calendar may lag."""
+_GRACE = {"daily": 0, "lagging": 5, "monthly": 60}
+"""Trading days by which an input of each cadence may be behind."""
 _LISTED = 3
 
 
@@ -39,7 +37,7 @@ def health(brief: Brief, since: date, days: Mapping[str, Sequence[Record]]) -> H
     """Gaps and held data count from `since`; steps count over the report's own dates."""
     _, connection = brief.language, brief.connection
     inputs = _inputs(brief)
-    order = {step: place for place, step in enumerate(brief.reads)}
+    order = {step: place for place, step in enumerate(brief.steps)}
     outcomes = stored.outcomes(connection, brief.first, brief.last)
     outcomes.sort(key=lambda outcome: order.get(outcome["step"], len(order)))
     held = stored.quarantined(connection, since, brief.last)
@@ -80,21 +78,21 @@ def health(brief: Brief, since: date, days: Mapping[str, Sequence[Record]]) -> H
 
 
 def _inputs(brief: Brief) -> list[Record]:
-    rows = stored.latest_inputs(brief.connection, brief.day)
-    latest = {row["name"]: row["date"] for row in rows}
-    indices = [name for name in latest if name.startswith("IDI")]
-    for row in rows:
-        name = row["name"]
-        if name in _SNAPSHOTS:
-            row["state"] = "snapshot"
-            continue
-        behind = sum(row["date"] < day <= brief.day for day in brief.trading_days)
-        rivals = _CURVES if name in _CURVES else indices if name in indices else ()
-        if any(latest.get(rival, date.min) > row["date"] for rival in rivals):
-            row["state"] = "not in use"
-        else:
-            row["state"] = "late" if behind > (0 if name in _DAILY else _FOREIGN_GRACE) else "ok"
-        row["behind"] = behind if row["date"] >= brief.trading_days[0] else None
+    due = [each for each in brief.inputs if each.cadence != "occasional"]
+    latest = last_dates(brief.connection, due, brief.day)
+    rows = []
+    for each in (each for each in due if each.name in latest):
+        last = latest[each.name]
+        row: Record = {"name": each.name, "date": last, "state": "snapshot"}
+        if each.cadence != "snapshot":
+            behind = sum(last < day <= brief.day for day in brief.trading_days)
+            rivals = [o for o in due if o.stands_in_for and o.stands_in_for == each.stands_in_for]
+            if any(latest.get(rival.name, date.min) > last for rival in rivals):
+                row["state"] = "not in use"
+            else:
+                row["state"] = "late" if behind > _GRACE[each.cadence] else "ok"
+            row["behind"] = behind if last >= brief.trading_days[0] else None
+        rows.append(row)
     return rows
 
 
@@ -114,7 +112,7 @@ def _without_actual(brief: Brief, days: Mapping[str, Sequence[Record]]) -> Itera
 
 def _outdated(brief: Brief, since: date) -> Iterator[Notice]:
     _ = brief.language
-    if days := stored.outdated_dates(brief.connection, since, brief.last, brief.reads):
+    if days := [day for day in brief.stale_dates if day >= since]:
         text = _("Inputs changed after the run of {days}. Run again.", days=_dates(_, days))
         yield Notice("failed", text)
 

@@ -8,8 +8,8 @@ from datetime import date, timedelta
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
+from db.bulk import Record
 from db.queries import report_market as stored
-from db.queries.report import Record
 from reports import charts
 from reports.brief import Brief
 from reports.charts import INK, MUTED, values

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from db.bulk import Record
 from db.queries import report_market
-from db.queries.report import Record
 from reports.brief import Brief
 from reports.health import Notice
 from reports.language import Language

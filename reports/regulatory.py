@@ -7,8 +7,9 @@ from datetime import date
 
 from markupsafe import Markup
 
+from db.bulk import Record
 from db.queries import report as stored
-from db.queries.report import Record
+from db.queries.inputs import source_files
 from reports import regulatory_tables as columns
 from reports.backtest_chart import backtest_chart
 from reports.brief import Brief
@@ -68,7 +69,9 @@ class Regulatory:
             columns.full_series(_), [row for name in brief.names for row in self._series(name)]
         )
         self.runs = Table(columns.runs(_), stored.runs(brief.connection, first, last))
-        self.files = Table(columns.files(_), stored.source_files(brief.connection, last))
+        self.files = Table(
+            columns.files(_), source_files(brief.connection, brief.market_risk_inputs, last)
+        )
 
     def page(self) -> str:
         _, rows = self._brief.language, self.register.rows

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
-from db.queries.report import Record
+from db.bulk import Record
 from reports.language import Language
 
-Kind = Literal[
+CellKind = Literal[
     "text",
     "prose",
     "code",
@@ -64,7 +64,7 @@ def signal(word: str) -> tuple[str, str]:
 class Column:
     field: str
     title: str
-    kind: Kind = "text"
+    kind: CellKind = "text"
 
     @property
     def is_number(self) -> bool:
@@ -109,7 +109,7 @@ class Table:
         }
 
 
-def written(kind: Kind, value: Any, _: Language, largest: float = 0.0) -> str:
+def written(kind: CellKind, value: Any, _: Language, largest: float = 0.0) -> str:
     """A value as text. Money has centavos only in a column whose `largest` amount is small."""
     match kind:
         case "text" | "prose" | "code":

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from db.queries.report import Record
+from db.bulk import Record
 from reports.language import Language
 from reports.table import Column, Table
 

@@ -3,8 +3,16 @@ from datetime import date
 import pytest
 from hypothesis import settings
 
+from tests.tiers import SLOW
+
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(SLOW):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -12,7 +20,7 @@ def server(tmp_path_factory):
     """The address of a real PostgreSQL, with a migrated database to copy."""
     from db.connect import connect, ensure_database
     from db.embedded import EmbeddedServer
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.workspace.platform import open_platform
 
     home = tmp_path_factory.mktemp("server")
     embedded = EmbeddedServer(home / "postgres")
@@ -29,7 +37,7 @@ def server(tmp_path_factory):
 def new_platform(server, tmp_path_factory):
     """Make a platform with a new home and database: empty, or a copy of another platform's."""
     from db.connect import connect
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.workspace.platform import open_platform
 
     def make(toml="", copy_of=None):
         home = tmp_path_factory.mktemp("home")
@@ -69,7 +77,7 @@ def platform(new_platform):
 @pytest.fixture(scope="session")
 def synthetic(tmp_path_factory):
     """The files of a synthetic market with every kind of input, ending on 2025-06-04."""
-    from riskcore.pipeline.synthetic.files import write_demo_files
+    from riskcore.synthetic.files import write_demo_files
 
     folder = tmp_path_factory.mktemp("synthetic")
     return write_demo_files(folder / "history", folder / "last", days=320, end=date(2025, 6, 4))
@@ -78,7 +86,7 @@ def synthetic(tmp_path_factory):
 @pytest.fixture(scope="session")
 def loaded(new_platform, synthetic):
     """That market, loaded. Copy it before changing it."""
-    from riskcore.pipeline.load import load_files
+    from riskcore.pipeline.ingest.load import load_files
 
     platform = new_platform()
     load_files(platform, synthetic.history + synthetic.last_day)
@@ -88,7 +96,7 @@ def loaded(new_platform, synthetic):
 @pytest.fixture(scope="session")
 def replayed(new_platform, loaded, synthetic):
     """That market with every model run on its last five days, which span two months."""
-    from riskcore.pipeline.run import run
+    from riskcore.pipeline.engine.run import run
 
     platform = new_platform(copy_of=loaded)
     summary = run(platform, synthetic.days[-5], synthetic.days[-1], workers=1)

@@ -1,4 +1,4 @@
-"""Which inputs a day has, and which dates have been run against which inputs."""
+"""The results that a DAG run has to answer for."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -7,21 +7,6 @@ from typing import Any
 import sqlalchemy as sa
 
 from db.bulk import fetch
-from db.schema import COUNTS
-
-_COUNTS = f"date = %(day)s AND {COUNTS}"
-_DAILY_INPUTS = {
-    "CDI": f"core.series WHERE name = 'cdi' AND {_COUNTS}",
-    "bond marks": f"core.bond_mark WHERE {_COUNTS}",
-    "option premiums": f"core.option_quote WHERE {_COUNTS}",
-}
-
-
-def daily_inputs(connection: sa.Connection, day: date) -> list[str]:
-    """The names of the inputs, besides the curve, that `day` has."""
-    tests = ", ".join(f"EXISTS (SELECT FROM {rows})" for rows in _DAILY_INPUTS.values())
-    (found,) = fetch(connection, f"SELECT {tests}", day=day)
-    return [name for name, there in zip(_DAILY_INPUTS, found, strict=True) if there]
 
 
 def failures(connection: sa.Connection, days: Sequence[date]) -> list[tuple[Any, ...]]:

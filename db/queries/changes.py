@@ -2,34 +2,13 @@
 
 from bisect import bisect_right
 from datetime import date, datetime
-from enum import StrEnum
 from itertools import accumulate
 
 import sqlalchemy as sa
 
 from db.connect import lock
+from db.schema import AS_OF
 from db.tables.lineage import change
-
-
-class Kind(StrEnum):
-    SETTLEMENT = "settlement"
-    ZERO_RATE = "zero_rate"
-    CDI = "cdi"
-    IDI = "idi"
-    FACTOR = "factor"
-    BOND_MARK = "bond_mark"
-    OPTION_QUOTE = "option_quote"
-    COPOM_MEETING = "copom_meeting"
-    POSITION = "position"
-    ACTUAL_PNL = "actual_pnl"
-    TRANSITION_INPUT = "transition_input"
-    RATING_EVENT = "rating_event"
-    LOAN = "loan"
-
-
-CURVE_INPUTS = frozenset({Kind.SETTLEMENT, Kind.ZERO_RATE, Kind.CDI})
-OPTION_INPUTS = CURVE_INPUTS | {Kind.IDI, Kind.OPTION_QUOTE}
-BOOK_INPUTS = OPTION_INPUTS | {Kind.BOND_MARK, Kind.COPOM_MEETING, Kind.POSITION}
 
 
 def begin_changes(connection: sa.Connection) -> datetime:
@@ -39,11 +18,9 @@ def begin_changes(connection: sa.Connection) -> datetime:
     return now
 
 
-def record_change(connection: sa.Connection, kind: Kind, first_date: date, now: datetime) -> None:
+def record_change(connection: sa.Connection, kind: str, first_date: date, now: datetime) -> None:
     """Note that results dated `first_date` or later which read `kind` may now differ."""
-    connection.execute(
-        change.insert().values(kind=kind.value, first_date=first_date, changed_at=now)
-    )
+    connection.execute(change.insert().values(kind=kind, first_date=first_date, changed_at=now))
 
 
 def last_change(connection: sa.Connection) -> tuple[int, datetime] | None:
@@ -54,18 +31,20 @@ def last_change(connection: sa.Connection) -> tuple[int, datetime] | None:
 
 
 class ChangeLog:
-    """The changes made so far."""
+    """The changes made so far, or up to `riskcore.as_of`."""
 
     def __init__(self, connection: sa.Connection) -> None:
-        listed = sa.select(change.c.first_date, change.c.id, change.c.kind)
+        listed = sa.select(change.c.first_date, change.c.id, change.c.kind).where(
+            change.c.changed_at <= sa.literal_column(AS_OF)
+        )
         self._changes = connection.execute(listed.order_by(change.c.first_date)).all()
-        self._marks: dict[frozenset[Kind], tuple[list[date], list[int]]] = {}
+        self._versions: dict[frozenset[str], tuple[list[date], list[int]]] = {}
 
-    def mark(self, kinds: frozenset[Kind], day: date) -> int:
+    def input_version(self, kinds: frozenset[str], day: date) -> int:
         """The last change that can alter a result dated `day` which reads `kinds`, or 0."""
-        if kinds not in self._marks:
+        if kinds not in self._versions:
             read = [row for row in self._changes if row.kind in kinds]
             newest = accumulate((row.id for row in read), max, initial=0)
-            self._marks[kinds] = [row.first_date for row in read], list(newest)
-        firsts, marks = self._marks[kinds]
-        return marks[bisect_right(firsts, day)]
+            self._versions[kinds] = [row.first_date for row in read], list(newest)
+        firsts, versions = self._versions[kinds]
+        return versions[bisect_right(firsts, day)]

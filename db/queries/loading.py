@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from db.bulk import fetch
-from db.schema import COUNTS, metadata
+from db.queries.inputs import StoredInput
+from db.schema import COUNTS
 from db.tables.inputs import quarantine, source_file
 
 _HELD = "accepted_at IS NULL AND closed_at IS NULL"
@@ -23,10 +24,6 @@ class Held(NamedTuple):
     rows: int
     reason: str
     file: str
-
-
-def table_of(name: str) -> sa.Table:
-    return metadata.tables[f"core.{name}"]
 
 
 def store_file(
@@ -67,16 +64,15 @@ def live_rows(
 
 
 def day_before(
-    connection: sa.Connection, table: str, columns: Sequence[str], name: str | None, day: date
+    connection: sa.Connection, stored: StoredInput, columns: Sequence[str], day: date
 ) -> list[tuple[Any, ...]]:
-    """The rows of the last date before `day` that counts; of the series `name`, if given."""
-    where = COUNTS + (" AND name = %(name)s" if name else "")
+    """The rows of the last date before `day` that counts."""
+    source = f"core.{stored.table.name} WHERE {COUNTS} AND {stored.rows}"
     shown = ", ".join(f'"{column}"' for column in columns)
     return fetch(
         connection,
-        f"SELECT {shown} FROM core.{table} WHERE {where} "
-        f"AND date = (SELECT max(date) FROM core.{table} WHERE {where} AND date < %(day)s)",
-        name=name,
+        f"SELECT {shown} FROM {source} "
+        f"AND date = (SELECT max(date) FROM {source} AND date < %(day)s)",
         day=day,
     )
 
@@ -103,24 +99,6 @@ def knots(connection: sa.Connection, since: date) -> tuple[list[int], list[int],
         since=since,
     )
     return row[0] or [], row[1] or [], row[2] or []
-
-
-def loaded_days(connection: sa.Connection, first: date, last: date) -> set[tuple[str, date]]:
-    """Each source and date in a range that has rows, whether they count or are held."""
-    sources = {
-        "settlements": "settlement WHERE",
-        "zero_curve": "zero_rate WHERE",
-        "options": "option_quote WHERE",
-        "bonds": "bond_mark WHERE NOT retail AND",
-        "indicators": "series WHERE name IN ('IDI2003', 'IDI2009') AND",
-        "cdi": "series WHERE name = 'cdi' AND",
-    }
-    selects = (
-        f"SELECT '{name}'::text, date FROM core.{source} valid_to IS NULL "
-        "AND date BETWEEN %(first)s AND %(last)s"
-        for name, source in sources.items()
-    )
-    return set(fetch(connection, " UNION ".join(selects), first=first, last=last))
 
 
 def supersede(connection: sa.Connection, table: str, ids: list[int], now: datetime) -> None:

@@ -1,27 +1,13 @@
 """The snapshot that a report reads, its dates, and the state of the data behind it."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from typing import Any
 
 import sqlalchemy as sa
-from psycopg.rows import dict_row
 
-from db.bulk import driver
-from db.schema import AS_OF, current
-
-Record = dict[str, Any]
-
-_MARKET_RISK_INPUTS = (
-    "settlement",
-    "zero_rate",
-    "bond_mark",
-    "option_quote",
-    "position",
-    "actual_pnl",
-)
-_DATED_INPUTS = (*_MARKET_RISK_INPUTS, "rating_event", "loan")
+from db.bulk import Record, records
+from db.schema import AS_OF
 
 
 @contextmanager
@@ -32,11 +18,6 @@ def snapshot(engine: sa.Engine, as_of: datetime | None) -> Iterator[sa.Connectio
         moment = as_of.isoformat() if as_of else ""
         connection.execute(sa.select(sa.func.set_config("riskcore.as_of", moment, True)))
         yield connection
-
-
-def records(connection: sa.Connection, query: str, **parameters: object) -> list[Record]:
-    with driver(connection).cursor(row_factory=dict_row) as cursor:
-        return cursor.execute(query.encode(), parameters, prepare=False).fetchall()
 
 
 def last_write(connection: sa.Connection) -> datetime:
@@ -103,41 +84,6 @@ def runs(connection: sa.Connection, first: date, last: date) -> list[Record]:
     )
 
 
-def outdated_dates(
-    connection: sa.Connection, first: date, last: date, reads: Mapping[str, Collection[str]]
-) -> list[date]:
-    """The dates with a result older than a change to an input that its step `reads`."""
-    pairs = [(step, str(kind)) for step, kinds in reads.items() for kind in kinds]
-    rows = records(
-        connection,
-        f"""
-        SELECT DISTINCT v.date
-        FROM core.result v
-        JOIN unnest(%(steps)s::text[], %(kinds)s::text[]) AS reads(step, kind) USING (step)
-        WHERE v.date BETWEEN %(first)s AND %(last)s AND {current("v")} AND EXISTS (
-            SELECT FROM core.change c WHERE c.id > v.input_mark AND c.kind = reads.kind
-            AND c.first_date <= v.date AND c.changed_at <= {AS_OF}
-        ) ORDER BY 1
-        """,
-        first=first,
-        last=last,
-        steps=[step for step, _ in pairs],
-        kinds=[kind for _, kind in pairs],
-    )
-    return [row["date"] for row in rows]
-
-
-def latest_inputs(connection: sa.Connection, day: date) -> list[Record]:
-    """Each input and series that has rows up to `day`, with the last date that it covers."""
-    parts = [
-        f"(SELECT '{name}' AS name, date FROM risk.{name} WHERE date <= %(day)s "
-        "ORDER BY date DESC LIMIT 1)"
-        for name in _DATED_INPUTS
-    ]
-    series = "(SELECT name, max(date) FROM risk.series WHERE date <= %(day)s GROUP BY 1 ORDER BY 1)"
-    return records(connection, " UNION ALL ".join([*parts, series]), day=day)
-
-
 def curve_days(connection: sa.Connection, first: date, last: date) -> set[date]:
     """The days that have settlements or a zero curve."""
     query = " UNION ".join(
@@ -158,29 +104,5 @@ def quarantined(connection: sa.Connection, first: date, last: date) -> list[Reco
         "SELECT id, date, kind, reason, file FROM risk.quarantine "
         "WHERE date BETWEEN %(first)s AND %(last)s AND status = 'held' ORDER BY date DESC, id",
         first=first,
-        last=last,
-    )
-
-
-def source_files(connection: sa.Connection, last: date) -> list[Record]:
-    """The files whose rows up to `last` feed VaR and P&L, those with the latest data first."""
-    sources = [f"{name}_versions t WHERE" for name in _MARKET_RISK_INPUTS]
-    sources.append("series_versions t WHERE (name = 'cdi' OR starts_with(name, 'IDI')) AND")
-    parts = [
-        f"SELECT file_id, date FROM risk.{source} date <= %(last)s AND {current('t')}"
-        for source in sources
-    ]
-    parts.append(
-        "SELECT file_id, decision_date FROM risk.copom_meeting_versions t "
-        f"WHERE decision_date <= %(last)s AND {current('t')}"
-    )
-    return records(
-        connection,
-        f"""
-        SELECT f.*, first_date, last_date, rows FROM risk.source_file f JOIN (
-            SELECT file_id, min(date) AS first_date, max(date) AS last_date, count(*) AS rows
-            FROM ({" UNION ALL ".join(parts)}) counted GROUP BY file_id
-        ) used ON file_id = f.id ORDER BY last_date DESC, f.id
-        """,
         last=last,
     )

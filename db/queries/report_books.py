@@ -5,7 +5,7 @@ from datetime import date
 
 import sqlalchemy as sa
 
-from db.queries.report import Record, records
+from db.bulk import Record, records
 
 _BOOK = "(%(only)s::text[] IS NULL OR portfolio = ANY(%(only)s))"
 

@@ -4,7 +4,7 @@ from datetime import date
 
 import sqlalchemy as sa
 
-from db.queries.report import Record, records
+from db.bulk import Record, records
 
 
 def between(

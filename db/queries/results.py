@@ -13,6 +13,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
 from db.bulk import Row, copy, fetch, to_columns
+from db.schema import current as is_current
 from db.tables.lineage import result, run
 
 
@@ -24,8 +25,8 @@ class Stored:
     status: str
     detail: str | None
     digest: str
-    basis: str
-    input_mark: int
+    fingerprint: str
+    input_version: int
     full_grid: bool
 
 
@@ -50,7 +51,8 @@ class Content:
         buffer = io.BytesIO()
         pickler = pickle.Pickler(buffer, protocol=4)
         pickler.fast = True  # no memo, so equal values give equal bytes
-        pickler.dump((status, detail, settings, sorted((t.name, c) for t, c in columns.items())))
+        tables = sorted((table.name, values) for table, values in columns.items())
+        pickler.dump((status, detail and str(detail), settings, tables))
         return Content(status, detail, columns, hashlib.sha256(buffer.getvalue()).hexdigest()[:32])
 
 
@@ -58,8 +60,8 @@ def current(connection: sa.Connection, step: str, day: date) -> dict[str, Stored
     """The current version for each model."""
     rows = fetch(
         connection,
-        "SELECT model, id, status, detail, digest, basis, input_mark, full_grid FROM core.result "
-        "WHERE step = %(step)s AND date = %(day)s AND valid_to IS NULL",
+        "SELECT model, id, status, detail, digest, fingerprint, input_version, full_grid "
+        "FROM core.result WHERE step = %(step)s AND date = %(day)s AND valid_to IS NULL",
         step=step,
         day=day,
     )
@@ -81,12 +83,15 @@ def versions_by_date(
     return {row[0]: (row[1], row[2]) for row in rows}
 
 
-def input_marks(connection: sa.Connection) -> list[tuple[Any, ...]]:
+def input_versions(connection: sa.Connection, first: date, last: date) -> list[tuple[Any, ...]]:
     """Step, date, and the oldest change that its current results were checked against."""
     return fetch(
         connection,
-        "SELECT step, date, min(input_mark) FROM core.result WHERE valid_to IS NULL "
+        "SELECT step, date, min(input_version) FROM core.result v "
+        f"WHERE date BETWEEN %(first)s AND %(last)s AND {is_current('v')} "
         "GROUP BY step, date ORDER BY date",
+        first=first,
+        last=last,
     )
 
 

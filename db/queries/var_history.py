@@ -12,8 +12,6 @@ import sqlalchemy as sa
 
 from db.bulk import fetch
 
-EPOCH = date(2000, 1, 1)
-
 _CURRENT = "JOIN core.result r ON r.id = t.result_id AND r.valid_to IS NULL"
 _RANGE = "t.date BETWEEN %(first)s AND %(last)s AND r.date BETWEEN %(first)s AND %(last)s"
 

@@ -46,8 +46,10 @@ result = plain_table(
     moment("valid_from", "When this version began to count."),
     moment("valid_to", "When it was superseded; null if it was not.", null=True),
     text("digest", "A hash of the rows and settings. An equal one makes no new version."),
-    text("basis", "A hash of the code, settings and results that it was last checked against."),
-    bigint("input_mark", "The last change to the inputs that it was checked against."),
+    text(
+        "fingerprint", "A hash of the code, settings and results that it was last checked against."
+    ),
+    bigint("input_version", "The last change to the inputs that it was checked against."),
     flag("full_grid", "Whether it holds every horizon and level."),
     sa.Index(
         "result_current_ix",
@@ -78,10 +80,24 @@ view(
     **comments(result.c.id, *_shown, result.c.valid_from, result.c.valid_to),
 )
 
+reason = plain_table(
+    "reason",
+    sa.Column("key", sa.Text, primary_key=True, doc="A hash of the text."),
+    text("detail", "The English text, as in a view's detail, reason or source."),
+    text("code", "What kind of reason it is. It stays the same when the text is reworded."),
+    json("values", "The dates, names and figures in it, and any reasons within it."),
+)
+view(
+    "reason",
+    "The code and the values behind each stored reason. Join it on the text.",
+    'SELECT detail, code, "values" FROM core.reason',
+    **comments(*reason.c["detail", "code", "values"]),
+)
+
 change = plain_table(
     "change",
     identity("Grows in the order in which changes commit."),
-    text("kind", "Which input changed; see db.queries.changes.Kind."),
+    text("kind", "Which input changed; see riskcore.pipeline.engine.inputs."),
     day("first_date", "The earliest date whose results it can alter."),
     moment("changed_at", "When it was made."),
 )

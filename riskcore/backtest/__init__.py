@@ -1,4 +1,4 @@
-"""Backtests, the traffic light and capital.
+"""Backtests, exceptions and the traffic light.
 
 The names below are the public interface; see docs/backtests.md. They load on first use, so that
 reading the settings does not import SciPy and numba.

@@ -1,4 +1,4 @@
-"""The traffic light and the capital of the 1996 Basel amendment, with the stressed term of 2009."""
+"""The traffic light of the 1996 Basel amendment."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,8 +14,6 @@ from riskcore.numeric import FloatArray
 
 YEAR = 250
 LEVEL = 0.99
-HORIZON = 10
-AVERAGE_DAYS = 60
 
 _LEAST_DAYS = 100
 _STANDARD = CapitalSettings()
@@ -78,27 +76,3 @@ def traffic_light(
     multiplier += add_on(exceptions, observations, level, settings.add_ons)
     probability = float(_distribution(observations, level)[exceptions])
     return TrafficLight(zone, multiplier, probability, yellow, red)
-
-
-def scaling_rule(settings: CapitalSettings) -> tuple[int, float]:
-    """The horizon of the VaR that capital starts from, and the factor that takes it to 10 days."""
-    if settings.scaling == "direct":
-        return HORIZON, 1.0
-    return 1, HORIZON ** (1 / (2 if settings.scaling == "square_root" else settings.tail_index))
-
-
-@dataclass(frozen=True)
-class Charge:
-    """One term of the capital: max(last, multiplier × mean), and never below zero."""
-
-    last: float
-    mean: float
-    days: int
-    amount: float
-
-
-def charge(history: FloatArray, multiplier: float) -> Charge:
-    """The charge on a history of 10-day VaR, oldest first. The mean is of the last 60 values."""
-    recent = history[-AVERAGE_DAYS:]
-    last, mean = float(recent[-1]), float(recent.sum()) / len(recent)
-    return Charge(last, mean, len(recent), max(last, multiplier * mean, 0.0))

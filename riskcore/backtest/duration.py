@@ -8,6 +8,7 @@ from riskcore.backtest.null import Draws, p_given_count
 from riskcore.backtest.result import NEEDS_ONE_DAY, TestResult, chi_square, undefined
 from riskcore.backtest.sample import Sample
 from riskcore.numeric import FloatArray, IntArray, kernel
+from riskcore.reason import Reason
 
 _LEAST_SHAPE, _MOST_SHAPE = 0.001, 10.0
 
@@ -66,7 +67,7 @@ def duration(sample: Sample) -> TestResult:
     if sample.horizon > 1:
         return NEEDS_ONE_DAY
     if sample.exceptions < 2:
-        return undefined("fewer than two exceptions")
+        return undefined(Reason("few_exceptions", "fewer than two exceptions"))
     ratio = _statistic(sample.observed, 1)[0]
     p_value = p_given_count(_statistic, ratio, len(sample), sample.exceptions, sample.level, 1)
     return chi_square(ratio, 1, p_value)

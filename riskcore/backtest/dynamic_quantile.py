@@ -8,6 +8,7 @@ from riskcore.backtest.running_rank import running_ranks
 from riskcore.backtest.sample import Sample
 from riskcore.backtest.settings import LARGEST_SIGNIFICANCE
 from riskcore.numeric import FloatArray, IntArray, kernel
+from riskcore.reason import Reason
 
 LAGS = 4
 
@@ -91,7 +92,7 @@ def dynamic_quantile(sample: Sample, simulate: bool = True) -> TestResult:
     statistics, ranks = _regressions(*sample.observed, var, 1 - sample.level)
     degrees = 1 + bool(var.any()) + int(ranks[0])
     if not simulate:
-        return chi_square(statistics[0], degrees, None, "not simulated")
+        return chi_square(statistics[0], degrees, None, Reason("not_simulated", "not simulated"))
     p_value = _simulated_p_value(sample, var)
     if p_value <= LARGEST_SIGNIFICANCE:
         running = _unit_vector(running_ranks(sample.var)[LAGS:])

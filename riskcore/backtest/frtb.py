@@ -1,23 +1,20 @@
 """Backtesting and P&L attribution under the Fundamental Review of the Trading Book (MAR32)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from riskcore.backtest.basel import LEVEL, YEAR, add_on
-from riskcore.backtest.sample import exceptions_of
+from riskcore.backtest.basel import LEVEL, YEAR, add_on, traffic_light
+from riskcore.backtest.exceptions import ExceptionCount
 from riskcore.errors import NotComputable
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 
 DESK_LIMITS = {0.99: 12, 0.975: 30}
 
 _MULTIPLIERS = (1.5, 1.5, 1.5, 1.5, 1.5, 1.7, 1.76, 1.83, 1.88, 1.92, 2.0)
 _LEAST_DAYS = 20
-
-
-def count_exceptions(loss: FloatArray, var: FloatArray) -> int:
-    """Losses above the VaR, and days on which either is missing (NaN)."""
-    return int(np.count_nonzero(exceptions_of(loss, var)))
 
 
 def multiplier(exceptions: int, observations: int) -> float:
@@ -29,6 +26,28 @@ def desk_result(exceptions: dict[float, int], observations: int) -> str:
     if any(count > DESK_LIMITS[level] for level, count in exceptions.items()):
         return "failed"
     return "passed" if observations >= YEAR and len(exceptions) == len(DESK_LIMITS) else "short"
+
+
+@dataclass(frozen=True)
+class DeskTest:
+    """The zone and the multiplier come from the count at 99%; `desk` is as in `desk_result`."""
+
+    observations: int
+    zone: str
+    multiplier: float
+    desk: str
+
+
+def desk_test(counts: Mapping[float, ExceptionCount]) -> DeskTest:
+    """From the counts by level, each the larger of the hypothetical and the actual one."""
+    exceptions, days = counts[LEVEL].larger, counts[LEVEL].observations
+    fewest_days = min(count.observations for count in counts.values())
+    return DeskTest(
+        observations=days,
+        zone=traffic_light(exceptions, days).zone.replace("yellow", "amber"),
+        multiplier=multiplier(exceptions, days),
+        desk=desk_result({level: count.larger for level, count in counts.items()}, fewest_days),
+    )
 
 
 @dataclass(frozen=True)
@@ -52,13 +71,19 @@ def attribution(hypothetical: FloatArray, risk_theoretical: FloatArray) -> Attri
     both = ~np.isnan(hypothetical + risk_theoretical)
     days = int(np.count_nonzero(both))
     if days < _LEAST_DAYS:
-        raise NotComputable(f"fewer than {_LEAST_DAYS} days have a risk-theoretical P&L")
+        raise NotComputable(
+            Reason(
+                "few_theoretical_days",
+                "fewer than {days} days have a risk-theoretical P&L",
+                days=_LEAST_DAYS,
+            )
+        )
     books, model = hypothetical[both], risk_theoretical[both]
     books_sorted, model_sorted = np.sort(books), np.sort(model)
     first, second = _centred_ranks(books, books_sorted), _centred_ranks(model, model_sorted)
     spread = float((first @ first) * (second @ second)) ** 0.5
     if not spread:
-        raise NotComputable("the P&L is constant")
+        raise NotComputable(Reason("pnl_constant", "the P&L is constant"))
     spearman = float(first @ second) / spread
     pooled = np.concatenate((books_sorted, model_sorted))
     gaps = books_sorted.searchsorted(pooled, "right") - model_sorted.searchsorted(pooled, "right")

@@ -3,9 +3,10 @@
 import numpy as np
 
 from riskcore.backtest.null import Draws, p_given_count
-from riskcore.backtest.result import TOO_SHORT, TestResult, chi_square, undefined
+from riskcore.backtest.result import NO_EXCEPTIONS, TOO_SHORT, TestResult, chi_square, undefined
 from riskcore.backtest.sample import Sample
 from riskcore.numeric import FloatArray, IntArray, kernel
+from riskcore.reason import Reason
 
 LAGS = 10
 
@@ -52,7 +53,11 @@ def ljung_box(sample: Sample) -> TestResult:
     if len(sample) < sample.horizon + LAGS:
         return TOO_SHORT
     if sample.exceptions in (0, len(sample)):
-        return undefined("every day is an exception" if sample.exceptions else "no exceptions")
+        return (
+            undefined(Reason("all_exceptions", "every day is an exception"))
+            if sample.exceptions
+            else NO_EXCEPTIONS
+        )
     statistic = _statistic(sample.observed, sample.horizon)[0]
     p_value = p_given_count(
         _statistic, statistic, len(sample), sample.exceptions, sample.level, sample.horizon

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.backtest import diagnosis
+from riskcore.backtest.result import TOO_SHORT
 from riskcore.backtest.settings import BacktestSettings
 from riskcore.numeric import FloatArray, derive_seed
+from riskcore.reason import Reason
 
 _LEAST_COVERAGE = 0.9
 _RESAMPLES = 300
@@ -43,7 +45,7 @@ def rank(
     ranked = sorted(model for model in days if days[model] >= _LEAST_COVERAGE * max(days.values()))
     common = ~np.isnan([forecasts[model] for model in ranked]).any(axis=0)
     if np.count_nonzero(common) < diagnosis.LEAST_DAYS:
-        return [RankedModel(model, days[model], detail="too few observations") for model in days]
+        return [RankedModel(model, days[model], detail=TOO_SHORT.status) for model in days]
     loss, kept = loss[common], [forecasts[model][common] for model in ranked]
     losses = np.column_stack([diagnosis.quantile_losses(loss, var, level) for var in kept])
     means, p_values = losses.mean(axis=0), _confidence_p_values(losses)
@@ -65,7 +67,7 @@ def rank(
                 in_confidence_set=p_values[i] >= settings.confidence_set_size,
             )
         )
-    short = "its history is shorter than the others'"
+    short = Reason("shorter_history", "its history is shorter than the others'")
     return results + [RankedModel(m, days[m], detail=short) for m in days if m not in ranked]
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from scipy.special import chdtrc
 
+from riskcore.reason import Reason
+
 OK = "ok"
 
 
@@ -38,11 +40,14 @@ def chi_square(
 ) -> TestResult:
     """The result of a statistic that is asymptotically χ² with these degrees of freedom."""
     if not math.isfinite(statistic):
-        return TestResult(None, None, p_value_finite, "the statistic overflows")
+        return TestResult(
+            None, None, p_value_finite, Reason("statistic_overflows", "the statistic overflows")
+        )
     statistic = max(float(statistic), 0.0)
     return TestResult(statistic, float(chdtrc(degrees, statistic)), p_value_finite, status)
 
 
-NEEDS_ONE_DAY = undefined("not for overlapping horizons")
-NEEDS_OVERLAP = undefined("only for overlapping horizons")
-TOO_SHORT = undefined("too few observations")
+NEEDS_ONE_DAY = undefined(Reason("needs_one_day", "not for overlapping horizons"))
+NEEDS_OVERLAP = undefined(Reason("needs_overlap", "only for overlapping horizons"))
+NO_EXCEPTIONS = undefined(Reason("no_exceptions", "no exceptions"))
+TOO_SHORT = undefined(Reason("few_observations", "too few observations"))

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from riskcore.backtest.null import tail_share
-from riskcore.backtest.result import NEEDS_ONE_DAY, TestResult, undefined
+from riskcore.backtest.result import NEEDS_ONE_DAY, NO_EXCEPTIONS, TestResult, undefined
 from riskcore.backtest.sample import Sample
 from riskcore.numeric import FloatArray, derive_seed
+from riskcore.reason import Reason
 
 _DRAWS = 1999
 _TAIL_SHAPE = 0.25
@@ -32,16 +33,20 @@ def expected_shortfall(sample: Sample) -> TestResult:
     if sample.horizon > 1:
         return NEEDS_ONE_DAY
     if sample.es is None:
-        return undefined("no ES was given")
+        return undefined(Reason("no_es", "no ES was given"))
     days = sample.observed.days
     promised = sample.es[days] - sample.var[days]
     known = ~np.isnan(promised)
     promised, excess = promised[known], (sample.loss[days] - sample.var[days])[known]
     count = len(excess)
     if not count:
-        return undefined("no exception has an ES" if len(days) else "no exceptions")
+        return (
+            undefined(Reason("no_exception_with_es", "no exception has an ES"))
+            if len(days)
+            else NO_EXCEPTIONS
+        )
     if promised.min() < 0:
-        return undefined("the ES is below the VaR")
+        return undefined(Reason("es_below_var", "the ES is below the VaR"))
     scale = max(excess.sum(), promised.sum())
     null = (promised / scale) @ _unit_excesses(1 << count.bit_length())[:count]
     p_value = tail_share(null, excess.sum() / scale)
@@ -49,6 +54,11 @@ def expected_shortfall(sample: Sample) -> TestResult:
     mean = float(residuals.sum()) / count
     squares = float(((residuals - mean) ** 2).sum())
     if squares < 1e-24:
-        return TestResult(None, None, p_value, "no t ratio: it needs two different exceptions")
+        return TestResult(
+            None,
+            None,
+            p_value,
+            Reason("no_t_ratio", "no t ratio: it needs two different exceptions"),
+        )
     statistic = mean / math.sqrt(squares / (count - 1) / count)
     return TestResult(statistic, float(ndtr(-statistic)), p_value)

@@ -16,10 +16,11 @@ from riskcore.backtest.result import NEEDS_ONE_DAY, TOO_SHORT, TestResult, chi_s
 from riskcore.backtest.running_rank import running_ranks
 from riskcore.backtest.sample import Sample
 from riskcore.numeric import FloatArray, IntArray, kernel
+from riskcore.reason import Reason
 
 _LEAST_DAYS = 10
 _LEAST_SPREAD = math.sqrt(np.finfo(np.float64).eps)
-_CONSTANT = undefined("the VaR is constant")
+_CONSTANT = undefined(Reason("var_constant", "the VaR is constant"))
 
 
 @lru_cache(maxsize=64)
@@ -79,7 +80,9 @@ def wald_test(sample: Sample) -> TestResult:
     if statistic == -1:
         return _CONSTANT
     if statistic == -2:
-        return undefined("no Wald statistic: the quantiles around the level coincide")
+        return undefined(
+            Reason("no_wald", "no Wald statistic: the quantiles around the level coincide")
+        )
     return chi_square(statistic, 2, None)
 
 

@@ -22,7 +22,7 @@ def airflow(
 ) -> None:
     """Run a local Airflow with the DAGs, on loopback, until Ctrl-C."""
     from riskcore.pipeline.airflow import environment, services
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.workspace.platform import open_platform
 
     platform = open_platform()
     if command:

@@ -56,9 +56,9 @@ def main() -> None:
         note(str(error))
         sys.exit(1)
     except Exception as error:
-        from riskcore.pipeline.failures import explain
+        from riskcore.pipeline.workspace.failures import failure_message
 
-        if (message := explain(error)) is None or log.isEnabledFor(logging.DEBUG):
+        if (message := failure_message(error)) is None or log.isEnabledFor(logging.DEBUG):
             raise
         note(message)
         sys.exit(1)

@@ -37,7 +37,7 @@ def backtest(
     sheet: Sheet = None,
 ) -> None:
     """Backtest anyone's P&L and VaR, or rank several VaR columns. Needs no database."""
-    from riskcore.pipeline.backtest_file import backtest_file
+    from riskcore.pipeline.commands.backtest_file import backtest_file
 
     options = ReadOptions(decimal=decimal, dates=dates, encoding=encoding, sheet=sheet)
     report = backtest_file(file, level, horizon, significance, options)

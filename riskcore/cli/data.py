@@ -13,7 +13,7 @@ from riskcore.errors import RiskcoreError
 from riskcore.feeds.options import RateUnit, ReadOptions
 
 if TYPE_CHECKING:
-    from riskcore.pipeline.load import Held, LoadReport
+    from riskcore.pipeline.ingest.load import Held, LoadReport
 
 _MOST_LISTED = 20
 
@@ -50,9 +50,9 @@ def load(
     ] = False,
 ) -> None:
     """Load market data, positions or credit data. The format is recognised from the content."""
-    from riskcore.pipeline.inbox import load_inbox
-    from riskcore.pipeline.load import load_files
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.ingest.inbox import load_inbox
+    from riskcore.pipeline.ingest.load import load_files
+    from riskcore.pipeline.workspace.platform import open_platform
 
     options = ReadOptions(
         decimal=decimal,
@@ -90,8 +90,8 @@ def fetch(
     ] = False,
 ) -> None:
     """Download market data from B3, ANBIMA, Banco Central and FRED, and load it."""
-    from riskcore.pipeline import fetch as downloads
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.ingest import fetch as downloads
+    from riskcore.pipeline.workspace.platform import open_platform
 
     platform = open_platform()
     with progress_bars() as progress:
@@ -119,8 +119,8 @@ def accept(
     why: Annotated[str | None, typer.Option("--note", help="Why, for the record.")] = None,
 ) -> None:
     """Let quarantined data count."""
-    from riskcore.pipeline import quarantine
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.ingest import quarantine
+    from riskcore.pipeline.workspace.platform import open_platform
 
     if not (numbers or day):
         raise typer.BadParameter("give the numbers that `riskcore status` lists, or --date")

@@ -11,8 +11,8 @@ db = typer.Typer(help="Look after the database.", no_args_is_help=True)
 @db.command()
 def upgrade() -> None:
     """Create the schema, or migrate it to this release's."""
-    from riskcore.pipeline.database import schema_revision
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.commands.database import schema_revision
+    from riskcore.pipeline.workspace.platform import open_platform
 
     open_platform()
     print(f"The database has schema {schema_revision()}.")
@@ -21,8 +21,8 @@ def upgrade() -> None:
 @db.command()
 def url() -> None:
     """Print the read-only analyst's connection string, for psql, pandas or a BI tool."""
-    from riskcore.pipeline.database import analyst_address
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.commands.database import analyst_address
+    from riskcore.pipeline.workspace.platform import open_platform
 
     print(analyst_address(open_platform()))
 
@@ -30,8 +30,8 @@ def url() -> None:
 @db.command()
 def stop() -> None:
     """Stop the embedded server, and the demo's. The next command starts it again."""
-    from riskcore.pipeline.database import stop_servers
-    from riskcore.pipeline.home import home_folder
+    from riskcore.pipeline.commands.database import stop_servers
+    from riskcore.pipeline.workspace.home import home_folder
 
     print("Stopped." if stop_servers(home_folder()) else "No embedded server is running.")
 
@@ -39,8 +39,8 @@ def stop() -> None:
 @db.command()
 def backup(file: Path) -> None:
     """Write every input and result, with all versions, to one file."""
-    from riskcore.pipeline.database import back_up
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.commands.database import back_up
+    from riskcore.pipeline.workspace.platform import open_platform
 
     back_up(open_platform(), file)
     print(file)
@@ -54,8 +54,8 @@ def restore(
     ] = False,
 ) -> None:
     """Restore a backup, all or nothing."""
-    from riskcore.pipeline import database
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.commands import database
+    from riskcore.pipeline.workspace.platform import open_platform
 
     database.restore(open_platform(), file, replace)
     print(f"Restored {file}.")

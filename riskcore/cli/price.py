@@ -17,12 +17,11 @@ def price(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Price a DI1 contract, a bond or a zero from its rate. Needs no database."""
-    from riskcore.market.instruments import parse_instrument
-    from riskcore.market.pricing import quote
-    from riskcore.pipeline.home import home_settings
+    from riskcore.market.instruments.registry import parse_instrument
+    from riskcore.pipeline.workspace.home import home_settings
 
     business = home_settings().market.calendars().business(day)
-    result = quote(parse_instrument(instrument), day, rate / 100, business)
+    result = parse_instrument(instrument).quote(day, rate / 100, business)
     if as_json:
         print(json.dumps(asdict(result)))
     else:

@@ -11,7 +11,7 @@ import typer
 
 from riskcore.cli.common import date_option, parse_date, parse_moment
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline.report_settings import LanguageCode
+from riskcore.pipeline.workspace.report_settings import LanguageCode
 
 
 def report(
@@ -47,8 +47,8 @@ def report(
         raise RiskcoreError("Give one of --date, --quarter, and --from with --to.")
     if quarter is not None:
         first, last = _quarter(quarter)
-    from riskcore.pipeline.platform import open_platform
-    from riskcore.pipeline.report import write_daily, write_regulatory
+    from riskcore.pipeline.commands.report import write_daily, write_regulatory
+    from riskcore.pipeline.workspace.platform import open_platform
 
     platform = open_platform()
     if first and last:
@@ -69,8 +69,8 @@ def explain(
     ] = None,
 ) -> None:
     """Record the explanation of an exception, for the regulatory report's register."""
-    from riskcore.pipeline.platform import open_platform
-    from riskcore.pipeline.report import explain_exception
+    from riskcore.pipeline.commands.report import explain_exception
+    from riskcore.pipeline.workspace.platform import open_platform
 
     replaced = explain_exception(open_platform(), book, day, text, author or _login_name())
     print("Recorded; the earlier explanation is kept as a version." if replaced else "Recorded.")

@@ -10,7 +10,7 @@ from riskcore.cli.common import date_option, note, progress_bars
 from riskcore.errors import RiskcoreError
 
 if TYPE_CHECKING:
-    from riskcore.pipeline.run import Summary
+    from riskcore.pipeline.engine.run import Summary
 
 
 def run(
@@ -34,8 +34,8 @@ def run(
         first = last = day
     elif day or not (first and last):
         raise RiskcoreError("Give either --date, or both --from and --to.")
-    from riskcore.pipeline import run as pipeline
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.engine import run as pipeline
+    from riskcore.pipeline.workspace.platform import open_platform
 
     platform = open_platform()
     names = None if models is None else models.split(",")

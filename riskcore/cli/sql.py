@@ -26,8 +26,8 @@ def sql(
     ] = None,
 ) -> None:
     """Run a query as the read-only analyst."""
-    from riskcore.pipeline import database
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.commands import database
+    from riskcore.pipeline.workspace.platform import open_platform
 
     with database.query(open_platform(), query, as_of) as (names, rows):
         if not names:

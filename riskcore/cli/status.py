@@ -8,8 +8,8 @@ from riskcore.cli.common import print_table
 
 def status() -> None:
     """Show what is loaded, missing, quarantined, stale or failed, and the last traffic lights."""
-    from riskcore.pipeline.platform import open_platform
-    from riskcore.pipeline.status import read_status
+    from riskcore.pipeline.commands.status import read_status
+    from riskcore.pipeline.workspace.platform import open_platform
 
     platform = open_platform()
     state, url = read_status(platform), platform.url

@@ -34,8 +34,8 @@ def what_if(
     repeats: Repeats = None,
 ) -> None:
     """The VaR of a positions file, or of a book plus trades. Stores nothing."""
-    from riskcore.pipeline import whatif
-    from riskcore.pipeline.platform import open_platform
+    from riskcore.pipeline.commands import whatif
+    from riskcore.pipeline.workspace.platform import open_platform
 
     options = ReadOptions(decimal, dates, encoding, sheet, repeats=repeats)
     found = whatif.what_if(

@@ -3,7 +3,8 @@
 A matrix says nothing of the origin or the unit of ln(equity / debt), so the first and last
 thresholds are fixed unless the user's values pin them. For n ratings before default that leaves
 n − 2 thresholds, and a starting ratio and a volatility per rating. Ours add a jump rate per rating,
-one jump size, the drag, and two terms for jumps to default: 4n + 2 parameters, 30 for seven.
+one jump size, the variance drag, and two terms for jumps to default: 4n + 2 parameters, which is
+30 for seven.
 """
 
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from riskcore.credit.models import Scenarios
 from riskcore.credit.settings import CreditSettings, ScaleSettings
 from riskcore.errors import NotComputable
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 
 _FIRST, _LAST = logit(0.25), logit(0.9)
 _MARGIN = 0.1  # of its band, between a borrower's start and either threshold
@@ -100,8 +102,15 @@ class _Layout:
         for name in ("thresholds", "betas", "firm_volatilities"):
             if len(getattr(own, name)) not in (0, count):
                 raise NotComputable(
-                    f"credit.scales gives {len(getattr(own, name))} {name} for {own.scale}, "
-                    f"which has {count} ratings before default"
+                    Reason(
+                        "wrong_count_of_settings",
+                        "credit.scales gives {given} {setting} for {scale}, which has {ratings} "
+                        "ratings before default",
+                        given=len(getattr(own, name)),
+                        setting=name,
+                        scale=own.scale,
+                        ratings=count,
+                    )
                 )
         self.count, self._extended, self._own = count, extended, own
         share = settings.market_share
@@ -140,14 +149,22 @@ class _Layout:
         else:
             volatility = 0.4 * band * np.exp(volatilities)
         beta = zeros + own.betas if own.betas else volatility * self._beta_per_volatility
-        rate = size = fatal = drag = zeros
+        rate = size = fatal = variance_drag = zeros
         if self._extended:
             rate = 2 * expit(jumps - 2)
             size = zeros + 2 * band * np.exp(common[..., :1])
             fatal = 0.001 * np.exp(common[..., 1:2]) + 0.02 * np.exp(common[..., 2:3]) * rate
-            drag = zeros + 0.2 * common[..., 3:] / band
+            variance_drag = zeros + 0.2 * common[..., 3:] / band
         return Borrowers(
-            expit(ratios), starts, beta, volatility, rate, size, fatal, drag, self._extended
+            expit(ratios),
+            starts,
+            beta,
+            volatility,
+            rate,
+            size,
+            fatal,
+            variance_drag,
+            self._extended,
         )
 
     def _ratios(self, gaps: FloatArray) -> FloatArray:

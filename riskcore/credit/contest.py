@@ -20,6 +20,7 @@ from riskcore.credit.factors import Realised
 from riskcore.credit.simulation import MONTH
 from riskcore.errors import NotComputable
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 
 _LEAST_MONTHS = 12
 _LEAST_GARCH_MONTHS = 36
@@ -124,7 +125,7 @@ def garch(sample: Sample, **terms: Any) -> Forecast:
             last_obs=sample.split, disp="off", show_warning=False, options={"ftol": 1e-4}
         )
         if fit.convergence_flag:
-            raise NotComputable("the fit did not converge")
+            raise NotComputable(Reason("volatility_fit_diverged", "the fit did not converge"))
         ahead = fit.forecast(horizon=1, start=sample.split - 1, reindex=False)
     return Forecast(ahead.residual_variance.to_numpy()[:-1, 0] * unit**2 / MONTH)
 
@@ -145,7 +146,12 @@ FORECASTERS: dict[str, Callable[[Sample], Forecast]] = {
 def _require(sample: Sample, months: int) -> None:
     if sample.split < months:
         raise NotComputable(
-            f"{max(sample.split, 0)} months come before the held-out ones, and {months} are needed"
+            Reason(
+                "few_training_months",
+                "{found} months come before the held-out ones, and {needed} are needed",
+                found=max(sample.split, 0),
+                needed=months,
+            )
         )
 
 
@@ -158,10 +164,10 @@ def _judge(
             _require(sample, _LEAST_MONTHS)
             forecast = model(sample)
             if not np.all(np.abs(forecast.values) < 1e100):
-                raise NotComputable("the forecasts diverge")
+                raise NotComputable(Reason("forecasts_diverge", "the forecasts diverge"))
             forecasts[name] = forecast
         except NotComputable as error:
-            yield Entry(factor, other, name, reason=str(error))
+            yield Entry(factor, other, name, reason=error.reason)
     if not forecasts:
         return
     misses = np.abs([forecast.values - actual for forecast in forecasts.values()])
@@ -173,5 +179,7 @@ def _judge(
         for measure, values in errors.items():
             figures[measure] = float(values[row])
             figures[f"{measure}_rank"] = 1 + int(np.sum(values < values[row]))
-        reason = None if "mape" in errors else "no MAPE, as a realised value is zero"
+        reason = (
+            None if "mape" in errors else Reason("no_mape", "no MAPE, as a realised value is zero")
+        )
         yield Entry(factor, other, name, decay=forecast.decay, reason=reason, **figures)

@@ -11,6 +11,7 @@ from riskcore.credit.simulation import MONTH, repair_correlation
 from riskcore.errors import NotComputable
 from riskcore.market.series import Series
 from riskcore.numeric import FloatArray, derive_seed
+from riskcore.reason import all_of
 
 DECAYS = np.arange(1, 100) / 100
 PERCENTILES = (1, 5, 10, 50, 90, 95, 99)
@@ -49,7 +50,7 @@ def funding_rate(settings: CreditSettings) -> str:
 def estimate(realised: Realised, settings: CreditSettings) -> LongRun:
     """Borrowers need the equity index and its rate. Any other factor may be absent."""
     if {settings.equity_index, funding_rate(settings)} & set(realised.left_out):
-        raise NotComputable("; ".join(realised.left_out.values()))
+        raise NotComputable(all_of(realised.left_out.values()))
     known = np.isfinite(realised.covariances)
     covariance = np.nansum(realised.covariances, axis=0) / np.maximum(known.sum(axis=0), 1)
     variance = np.diag(covariance)

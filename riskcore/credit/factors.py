@@ -14,6 +14,7 @@ from riskcore.credit.settings import CreditSettings
 from riskcore.market.series import NO_DATA, Series
 from riskcore.market.snapshot import Market
 from riskcore.numeric import DateArray, FloatArray
+from riskcore.reason import Reason
 
 RATES = ("br_rate", "us_rate")
 FACTORS = (*RATES, "brl_usd", "oil", "gold", "ibovespa", "sp500")
@@ -29,7 +30,7 @@ def factor_levels(market: Market, settings: CreditSettings) -> dict[str, Series]
     rates = curves.yields(np.arange(len(curves)), settings.rate_business_days)
     us_rate = market.series.get("us_rate", NO_DATA)
     levels = {
-        "br_rate": Series(curves.dates, rates),
+        "br_rate": Series(curves.closes.dates, rates),
         "us_rate": Series(us_rate.dates, np.log1p(us_rate.values)),
     }
     for name in FACTORS[len(RATES) :]:
@@ -41,14 +42,20 @@ def factor_levels(market: Market, settings: CreditSettings) -> dict[str, Series]
 
 def unavailable(market: Market, settings: CreditSettings) -> dict[str, str]:
     """A sentence on each loaded series that is missing or stale on the valuation date."""
-    found = {}
+    found: dict[str, str] = {}
     for name in FACTORS[1:]:
         latest = market.series.get(name, NO_DATA).latest(market.day)
         if latest is None:
-            found[name] = f"{name} is missing"
+            found[name] = _missing(name)
         elif (market.day - latest[0]).days > settings.stale_days:
-            found[name] = f"{name} is stale (last value {latest[0]})"
+            found[name] = Reason(
+                "series_stale", "{series} is stale (last value {day})", series=name, day=latest[0]
+            )
     return found
+
+
+def _missing(name: str) -> str:
+    return Reason("series_missing", "{series} is missing", series=name)
 
 
 def moves(series: Series) -> tuple[DateArray, FloatArray, FloatArray]:
@@ -102,17 +109,24 @@ def realise(levels: Mapping[str, Series], day: date, settings: CreditSettings) -
     """
     months = np.datetime64(day, "M") - np.arange(settings.window_months, 0, -1)
     last = day.replace(day=1).toordinal() - 1
-    kept, left_out = {}, {}
+    kept = {}
+    left_out: dict[str, str] = {}
     for name, whole in levels.items():
         series = since(whole.until(date.fromordinal(last)), months[0])
         variances = _covariance(series, series, months)
         count = int(np.isfinite(variances).sum())
         if not len(whole):
-            left_out[name] = f"{name} is missing"
+            left_out[name] = _missing(name)
         elif count < settings.minimum_months:
-            left_out[name] = f"{name} has {count} months of history, of {settings.minimum_months}"
+            left_out[name] = Reason(
+                "few_months",
+                "{series} has {found} months of history, of {needed}",
+                series=name,
+                found=count,
+                needed=settings.minimum_months,
+            )
         elif not np.nansum(variances) > 0:
-            left_out[name] = f"{name} never moves"
+            left_out[name] = Reason("series_never_moves", "{series} never moves", series=name)
         else:
             kept[name] = series
     quotes = tuple(kept.values())

@@ -16,6 +16,7 @@ from riskcore.credit.matrices import Matrix, normalise
 from riskcore.credit.scales import place
 from riskcore.errors import NotComputable
 from riskcore.numeric import DateArray, FloatArray, IntArray
+from riskcore.reason import Reason
 
 _YEAR = 365.25
 _DRAWS = 400
@@ -134,5 +135,11 @@ def duration(spells: Spells, confidence: float, seed: int) -> Estimate:
 def _whole_years(spells: Spells) -> int:
     days = spells.last_day - int(spells.start.min())
     if days < int(_YEAR):
-        raise NotComputable(f"the rating history spans {days} days, and a year is needed")
+        raise NotComputable(
+            Reason(
+                "short_rating_history",
+                "the rating history spans {days} days, and a year is needed",
+                days=days,
+            )
+        )
     return int((days + 0.75) / _YEAR)

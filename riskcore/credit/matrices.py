@@ -8,6 +8,7 @@ from scipy.linalg import expm
 
 from riskcore.errors import NotComputable
 from riskcore.numeric import BoolArray, FloatArray
+from riskcore.reason import Reason
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
@@ -32,7 +33,11 @@ def normalise(ratings: Sequence[str], months: int, values: FloatArray, counts: b
     totals = values.sum(axis=1, keepdims=True)
     observed = totals > 0
     if not observed.any():
-        raise NotComputable(f"no rating was observed over {months} months")
+        raise NotComputable(
+            Reason(
+                "no_rating_observed", "no rating was observed over {months} months", months=months
+            )
+        )
     totals = np.where(observed, totals, 1)
     shares = np.where(observed, values / totals, np.eye(*values.shape))
     errors = np.sqrt(shares * (1 - shares) / totals) if counts else None

@@ -42,7 +42,7 @@ class Borrowers:
     jump_rate: FloatArray
     jump_size: FloatArray
     default_jump_rate: FloatArray
-    drag: FloatArray
+    variance_drag: FloatArray
     """θ, the fall in log equity per unit of the firm's own variance."""
     extended: bool
     """False for the paper's borrowers, whose own risk is a Brownian motion of fixed variance."""
@@ -134,7 +134,7 @@ def _survival(
     terms = (
         barrier - logit(borrowers.debt_to_value),
         borrowers.beta,
-        borrowers.drag,
+        borrowers.variance_drag,
         borrowers.jump_size**2,
         borrowers.firm_volatility**2 * years,
         borrowers.jump_rate * years,

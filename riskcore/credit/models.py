@@ -21,6 +21,7 @@ from riskcore.errors import NotComputable
 from riskcore.market.series import Series
 from riskcore.market.snapshot import Market
 from riskcore.numeric import FloatArray
+from riskcore.reason import all_of
 
 PAPER_MODELS = ("constant_vol", "stochastic_vol")
 
@@ -70,7 +71,7 @@ def outlook(model: str, long_run: LongRun, market: Market, settings: CreditSetti
         return Outlook(factors, 0.0)
     absent = unavailable(market, settings)
     if funding_rate(settings) in absent or (not paper and settings.equity_index in absent):
-        raise NotComputable("; ".join(absent.values()))
+        raise NotComputable(all_of(absent.values()))
     curves = [
         market.curves.log_discount(market.today, 21 * _CURVE_MONTHS)
         if name == "br_rate"

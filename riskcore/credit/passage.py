@@ -106,12 +106,12 @@ def survive_above(
         excess, spread = market[path, 0], market[path, 1]
         variance, multiple = market[path, 2], market[path, 3]
         for row in range(len(borrowers)):
-            start, beta, drag = borrowers[row, 0], borrowers[row, 1], borrowers[row, 2]
+            start, beta, variance_drag = borrowers[row, 0], borrowers[row, 1], borrowers[row, 2]
             diffusion, jumps = multiple * borrowers[row, 4], multiple * borrowers[row, 5]
             alive = math.exp(-multiple * borrowers[row, 6])
             for node in range(_clocks(nodes, own, diffusion, jumps, borrowers[row, 3])):
                 clock, weight = nodes[node, 0], alive * nodes[node, 1]
-                mean = start + beta * excess - drag * clock
+                mean = start + beta * excess - variance_drag * clock
                 width = clock + beta * beta * spread
                 pull = 2 * start / (clock + beta * beta * variance)
                 exponent = pull * (pull * width / 2 - mean)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from riskcore.errors import NotComputable
+from riskcore.reason import Reason
 
 _NOT_RATED = frozenset({"NR", "WR", "WD", "NOTRATED", "WITHDRAWN", "SEMRATING"})
 _DEFAULTS = ("DEFAULT", "DEFAULTED", "DEF", "SD", "RD", "INADIMPLENTE", "INADIMPLÊNCIA")
@@ -32,7 +33,14 @@ def order_ratings(labels: Collection[str], given: tuple[str, ...] = ()) -> tuple
     defaults = [written.pop(word) for word in _DEFAULTS if word in written]
     if given:
         if strangers := sorted(written.keys() - {rating.upper() for rating in given}):
-            raise NotComputable(f"rating {written[strangers[0]]} is not among {', '.join(given)}")
+            raise NotComputable(
+                Reason(
+                    "unknown_rating",
+                    "rating {rating} is not among {ratings}",
+                    rating=written[strangers[0]],
+                    ratings=", ".join(given),
+                )
+            )
         return given
     # Beside the word "default", a D or an H is an ordinary rating.
     spelt_out = any(len(label) > 2 for label in defaults)
@@ -43,8 +51,12 @@ def order_ratings(labels: Collection[str], given: tuple[str, ...] = ()) -> tuple
             end = defaults[0] if spelt_out else written.get(last, last)
             return (*(written[rating] for rating in ladder if rating in written), end)
     raise NotComputable(
-        f"the order of the ratings {', '.join(written.values())} is unknown; give it as "
-        "`ratings` under credit.scales in riskcore.toml"
+        Reason(
+            "unknown_rating_order",
+            "the order of the ratings {ratings} is unknown; give it as `ratings` under "
+            "credit.scales in riskcore.toml",
+            ratings=", ".join(written.values()),
+        )
     )
 
 

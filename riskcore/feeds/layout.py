@@ -8,7 +8,7 @@ from itertools import islice
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import limits
-from riskcore.feeds.sheets import Row, Sheet
+from riskcore.feeds.sheets import Sheet, SheetRow
 from riskcore.feeds.text import key, shown
 
 DATE = (
@@ -81,7 +81,7 @@ class Layout:
 
 def top_rows(sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
     """The rows that could be a header. Text split at the wrong separator may yield none."""
-    rows: list[Row] = []
+    rows: list[SheetRow] = []
     with suppress(RiskcoreError):
         for row in islice(sheet.rows(), limits.TITLE_ROWS):
             rows.append(row)

@@ -10,8 +10,10 @@ from riskcore.feeds.rows import BondMark, OptionQuote, Settlement
 from riskcore.feeds.text import shown
 from riskcore.feeds.units import YIELDS
 from riskcore.market.calendar import Calendar, Calendars
-from riskcore.market.instruments import DI1, DI1_FACE, LONGEST_TENOR, MONTH_CODES, Bond
-from riskcore.market.pricing import bond_rate, di1_price, di1_rate
+from riskcore.market.curve import LONGEST_TENOR
+from riskcore.market.instruments.di1 import DI1, DI1_FACE, di1_price, di1_rate
+from riskcore.market.instruments.listed import MONTH_CODES
+from riskcore.market.instruments.registry import federal_bond
 
 DI1_PRICES = (1.0, DI1_FACE)
 BOND_PRICES = (10.0, 3_000.0)
@@ -65,13 +67,13 @@ def bond_mark(
     """A mark with its rate, which comes from the price if none is given."""
     if maturity.day != 1:
         raise RiskcoreError(f"{kind} {maturity} is not a bond (they mature on the 1st of a month)")
-    bond = Bond(kind, maturity)
+    bond = federal_bond(kind, maturity)
     if maturity <= day:
         raise RiskcoreError(f"{bond} has matured by {day}")
     if rate is None:
         if pu is None:
             raise RiskcoreError(f"{bond} has neither a rate nor a price")
-        rate = round(bond_rate(bond, day, pu, calendars.business(day)), 8)
+        rate = round(bond.rate_at(day, pu, calendars.business(day)), 8)
         if not YIELDS[0] <= rate <= YIELDS[1]:
             raise RiskcoreError(f"{bond} at {pu:g} implies an implausible {rate:.2%} a year")
     return BondMark(day, kind, maturity, rate, pu)

@@ -2,13 +2,54 @@
 
 import datetime
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from riskcore.errors import RiskcoreError
 
 
+class InputRow(Protocol):
+    """Any of the named tuples below."""
+
+    @property
+    def _fields(self) -> tuple[str, ...]: ...
+
+    @property
+    def date(self) -> datetime.date:
+        """The day that it tells of."""
+
+    def __iter__(self) -> Iterator[Any]: ...
+
+    def __getitem__(self, fields: slice, /) -> tuple[Any, ...]: ...
+
+    def __hash__(self) -> int: ...
+
+
+class Keys(NamedTuple):
+    """What identifies the rows of one type."""
+
+    row: tuple[str, ...]
+    """The leading fields, which no two rows share."""
+    version: tuple[str, ...]
+    """Rows that share these fields are replaced together by a later file."""
+
+
+KEYS: dict[type, Keys] = {}
+_RowType = TypeVar("_RowType", bound=type)
+
+
+def keyed_by(*row: str, replaced_by: tuple[str, ...] = ()) -> Callable[[_RowType], _RowType]:
+    """Declare a row type's key. Rows that share `replaced_by` make one snapshot."""
+
+    def declare(row_type: _RowType) -> _RowType:
+        KEYS[row_type] = Keys(row, replaced_by or row)
+        return row_type
+
+    return declare
+
+
+@keyed_by("date", "contract")
 class Settlement(NamedTuple):
     date: datetime.date
     contract: str
@@ -18,18 +59,21 @@ class Settlement(NamedTuple):
     rate: float | None
 
 
+@keyed_by("date", "business_days", replaced_by=("date",))
 class ZeroRate(NamedTuple):
     date: datetime.date
     business_days: int
     rate: float
 
 
+@keyed_by("name", "date")
 class Observation(NamedTuple):
     name: str
     date: datetime.date
     value: float
 
 
+@keyed_by("date", "bond", "maturity")
 class BondMark(NamedTuple):
     date: datetime.date
     bond: str
@@ -39,6 +83,7 @@ class BondMark(NamedTuple):
     retail: bool = False
 
 
+@keyed_by("date", "type", "expiry", "strike")
 class OptionQuote(NamedTuple):
     date: datetime.date
     type: str
@@ -47,10 +92,16 @@ class OptionQuote(NamedTuple):
     premium: float
 
 
+@keyed_by("decision_date")
 class CopomMeeting(NamedTuple):
     decision_date: datetime.date
 
+    @property
+    def date(self) -> datetime.date:
+        return self.decision_date
 
+
+@keyed_by("portfolio", "date", "instrument", replaced_by=("portfolio", "date"))
 class Position(NamedTuple):
     portfolio: str
     date: datetime.date
@@ -58,12 +109,16 @@ class Position(NamedTuple):
     quantity: float
 
 
+@keyed_by("portfolio", "date")
 class ActualPnl(NamedTuple):
     portfolio: str
     date: datetime.date
     pnl: float
 
 
+@keyed_by(
+    "scale", "as_of", "years", "from_rating", "to_rating", replaced_by=("scale", "as_of", "years")
+)
 class TransitionCell(NamedTuple):
     scale: str
     as_of: datetime.date
@@ -74,7 +129,12 @@ class TransitionCell(NamedTuple):
     value: float
     unit: str
 
+    @property
+    def date(self) -> datetime.date:
+        return self.as_of
 
+
+@keyed_by("scale", "borrower", "date")
 class RatingEvent(NamedTuple):
     scale: str
     borrower: str
@@ -82,6 +142,7 @@ class RatingEvent(NamedTuple):
     rating: str
 
 
+@keyed_by("portfolio", "date", "number", replaced_by=("portfolio", "date"))
 class Loan(NamedTuple):
     portfolio: str
     date: datetime.date
@@ -91,60 +152,31 @@ class Loan(NamedTuple):
     lgd: float
 
 
-class Kind(NamedTuple):
-    """Where a type of row is stored, and how a later file changes it."""
-
-    table: str
-    title: str
-    key_length: int
-    whole: tuple[str, ...] = ()
-    """Rows that share these fields are replaced together; without any, row by row."""
-
-
-KINDS: dict[type, Kind] = {
-    Settlement: Kind("settlement", "DI1 settlements", 2),
-    ZeroRate: Kind("zero_rate", "zero curves", 2, ("date",)),
-    Observation: Kind("series", "daily series", 2),
-    BondMark: Kind("bond_mark", "bond marks", 3),
-    OptionQuote: Kind("option_quote", "IDI options", 4),
-    CopomMeeting: Kind("copom_meeting", "Copom meetings", 1),
-    Position: Kind("position", "positions", 3, ("portfolio", "date")),
-    ActualPnl: Kind("actual_pnl", "actual P&L", 2),
-    TransitionCell: Kind("transition_input", "transition matrix", 5, ("scale", "as_of", "years")),
-    RatingEvent: Kind("rating_event", "rating history", 3),
-    Loan: Kind("loan", "loans", 3, ("portfolio", "date")),
-}
-"""In the order of loading: what a check compares against comes before what it checks."""
-
-Row = Any
-"""One of the types in `KINDS`."""
-
-
 @dataclass(frozen=True)
 class Batch:
     """Rows of one type from one document, sorted by key, with no key twice."""
 
     format: str
-    rows: Sequence[Row]
+    rows: Sequence[InputRow]
     lines: Sequence[int]
     """Where each row stands in the document."""
     notes: tuple[str, ...] = ()
     """What the reader assumed or left out."""
 
 
-def agree(first: Row, second: Row) -> bool:
+def agree(first: InputRow, second: InputRow) -> bool:
     """Whether two rows say the same, apart from floating-point noise and values that one lacks."""
     return first == second or _difference(first, second) is None
 
 
 def batch(
-    name: str, format: str, numbered: Iterable[tuple[int, Row]], notes: Iterable[str] = ()
+    name: str, format: str, numbered: Iterable[tuple[int, InputRow]], notes: Iterable[str] = ()
 ) -> Batch:
     """Gather rows with their line numbers. Repeats merge, and two that disagree are refused."""
-    seen: dict[tuple[Any, ...], tuple[int, Row]] = {}
+    seen: dict[tuple[Any, ...], tuple[int, InputRow]] = {}
     for entry in numbered:
         line, row = entry
-        key = row[: KINDS[type(row)].key_length]
+        key = row[: len(KEYS[type(row)].row)]
         first_line, first = seen.setdefault(key, entry)
         if first is not row and (values := _difference(first, row)):
             raise RiskcoreError(
@@ -155,7 +187,7 @@ def batch(
     return Batch(format, [row for _, row in entries], [n for n, _ in entries], tuple(notes))
 
 
-def _difference(first: Row, second: Row) -> tuple[object, object] | None:
+def _difference(first: InputRow, second: InputRow) -> tuple[object, object] | None:
     for field, a, b in zip(first._fields, first, second, strict=True):
         # A rate worked out from a rounded price is not exactly the published one.
         slack = _rate_rounding(first) if field == "rate" else 0.0
@@ -166,7 +198,7 @@ def _difference(first: Row, second: Row) -> tuple[object, object] | None:
     return None
 
 
-def _rate_rounding(row: Row) -> float:
+def _rate_rounding(row: InputRow) -> float:
     if isinstance(row, Settlement):
         return max(6e-6, 0.01 / row.pu * 252 / max(row.business_days, 1))
     return 3e-7 if isinstance(row, BondMark) else 0.0

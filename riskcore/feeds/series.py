@@ -15,24 +15,27 @@ _REAL_PLAN = date(1995, 1, 1)
 
 
 @dataclass(frozen=True)
-class Known:
+class KnownSeries:
     """What is written in a file of the series, and what such a file or its column is called."""
 
+    title: str
     plausible: tuple[float, float]
     names: str
 
 
 SERIES = {
-    "cdi": Known((0, 1e6), "cdi|di_over|taxa_di|sgs_?(12|4389)"),
-    "selic": Known((0, 1e6), "selic|sgs_?(11|1178)"),
-    "ibovespa": Known((1_000, 900_000), "ibovespa|ibov|bovespa|bvsp"),
-    "sp500": Known((10, 90_000), "sp_?500|s_p_?500|gspc|spx"),
-    "brl_usd": Known((0.5, 100), "brl_?usd|usd_?brl|brl_per_usd|dexbzus|ptax|dolar"),
-    "oil": Known((-100, 1_000), "oil|brent|petroleo|dcoilbrenteu"),
-    "gold": Known((20, 50_000), "gold|ouro|usd_per_oz|xau_?usd"),
-    "us_rate": Known((-5, 30), "us_rate|us_tbill|tbill|dtb3|dgs3mo"),
-    "IDI2003": Known((100_000, 1e8), "idi_?(20)?03"),
-    "IDI2009": Known((100_000, 1e8), "idi_?(20)?09"),
+    "cdi": KnownSeries("CDI", (0, 1e6), "cdi|di_over|taxa_di|sgs_?(12|4389)"),
+    "selic": KnownSeries("Selic", (0, 1e6), "selic|sgs_?(11|1178)"),
+    "ibovespa": KnownSeries("Ibovespa", (1_000, 900_000), "ibovespa|ibov|bovespa|bvsp"),
+    "sp500": KnownSeries("S&P 500", (10, 90_000), "sp_?500|s_p_?500|gspc|spx"),
+    "brl_usd": KnownSeries(
+        "BRL/USD", (0.5, 100), "brl_?usd|usd_?brl|brl_per_usd|dexbzus|ptax|dolar"
+    ),
+    "oil": KnownSeries("oil", (-100, 1_000), "oil|brent|petroleo|dcoilbrenteu"),
+    "gold": KnownSeries("gold", (20, 50_000), "gold|ouro|usd_per_oz|xau_?usd"),
+    "us_rate": KnownSeries("US rate", (-5, 30), "us_rate|us_tbill|tbill|dtb3|dgs3mo"),
+    "IDI2003": KnownSeries("IDI2003", (100_000, 1e8), "idi_?(20)?03"),
+    "IDI2009": KnownSeries("IDI2009", (100_000, 1e8), "idi_?(20)?09"),
 }
 OVERNIGHT = ("cdi", "selic")
 _SGS_UNITS: dict[str, RateUnit] = {

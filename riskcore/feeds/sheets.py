@@ -31,7 +31,7 @@ class Number(NamedTuple):
 
 
 Cell = str | Number
-Row = tuple[int, Sequence[Cell]]
+SheetRow = tuple[int, Sequence[Cell]]
 """A line number and its cells."""
 
 
@@ -41,7 +41,7 @@ class Sheet:
 
     name: str
     stem: str
-    rows: Callable[[], Iterator[Row]]
+    rows: Callable[[], Iterator[SheetRow]]
     separator: str | None = None
     ends_mid_line: bool = False
 
@@ -75,7 +75,7 @@ def sheets(document: Document, options: ReadOptions) -> list[Sheet]:
     ]
 
 
-def _split(name: str, text: str, separator: str) -> Iterator[Row]:
+def _split(name: str, text: str, separator: str) -> Iterator[SheetRow]:
     lines = (match[0] for match in re.finditer(r".*\n|.+", text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
@@ -130,7 +130,7 @@ def _workbook(document: Document, wanted: str | None) -> list[Sheet]:
     ]
 
 
-def _cells(sheet: Any) -> list[Row]:
+def _cells(sheet: Any) -> list[SheetRow]:
     sheet.reset_dimensions()  # Some programs declare a wrong size, which would hide rows.
     return [
         (line, [_cell(cell) for cell in row[: limits.TABLE_COLUMNS]])

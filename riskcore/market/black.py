@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from riskcore.errors import NotComputable
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 _MOST_STEPS = 100
+TOO_HIGH = Reason("premium_too_high", "no volatility gives so high a premium")
 
 
 def black_price(
@@ -48,11 +49,18 @@ def implied_volatility(
     forwards, strikes = np.asarray(forward, dtype=float), np.asarray(strike, dtype=float)
     time_value = np.divide(price, discount) - payoff(forwards, strikes, is_call)
     if not np.all(np.greater(years, 0)):
-        raise NotComputable("an option with no time to run has no volatility")
+        raise NotComputable(
+            Reason("option_expired_volatility", "an option with no time to run has no volatility")
+        )
     if not np.all(time_value > 0):
-        raise NotComputable("a premium at or below the intrinsic value has no volatility")
+        raise NotComputable(
+            Reason(
+                "premium_not_above_intrinsic",
+                "a premium at or below the intrinsic value has no volatility",
+            )
+        )
     if not np.all(time_value < np.minimum(forwards, strikes)):
-        raise NotComputable("no volatility gives so high a premium")
+        raise NotComputable(TOO_HIGH)
 
     distance = np.abs(np.log(forwards / strikes))
     target = time_value / np.sqrt(forwards * strikes)
@@ -78,5 +86,7 @@ def payoff(underlying: ArrayLike, strike: ArrayLike, is_call: ArrayLike) -> Floa
 
 def _time_value(distance: FloatArray, deviation: FloatArray) -> FloatArray:
     """The undiscounted price of the out-of-the-money option over √(FK), at distance |ln(F/K)|."""
+    from scipy.special import ndtr  # Slow to import, and `riskcore price` never needs it.
+
     centre, half, root = -distance / deviation, deviation / 2, np.exp(distance / 2)
     return np.asarray(np.maximum(ndtr(centre + half) / root - ndtr(centre - half) * root, 0.0))

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from datetime import date
+from functools import cache
 
 import numpy as np
 
 from riskcore.market.calendar import Calendars
 from riskcore.market.snapshot import Market, Meeting
 from riskcore.numeric import DateArray, IntArray
+from riskcore.reason import Reason
 
 # Month and day of each scheduled decision, from Banco Central's calendars.
 _DECISIONS = {
@@ -55,14 +57,23 @@ def meeting(decision: date, calendars: Calendars) -> Meeting:
     return Meeting(decision, reaction, known_from)
 
 
-def meetings(calendars: Calendars, loaded: Iterable[date] = ()) -> tuple[Meeting, ...]:
-    """The shipped meetings and those of the `loaded` decision dates, oldest first."""
-    shipped = (
+@cache
+def _shipped() -> frozenset[date]:
+    scheduled = (
         date.fromisoformat(f"{year}-{day}")
         for year, days in _DECISIONS.items()
         for day in days.split()
     )
-    return tuple(meeting(day, calendars) for day in sorted({*shipped, *_UNANNOUNCED, *loaded}))
+    return frozenset({*scheduled, *_UNANNOUNCED})
+
+
+def is_shipped(decision: date) -> bool:
+    return decision in _shipped()
+
+
+def meetings(calendars: Calendars, loaded: Iterable[date] = ()) -> tuple[Meeting, ...]:
+    """The shipped meetings and those of the `loaded` decision dates, oldest first."""
+    return tuple(meeting(day, calendars) for day in sorted({*_shipped(), *loaded}))
 
 
 def reactions(market: Market, closes: DateArray) -> IntArray:
@@ -78,7 +89,9 @@ def calendar_warning(market: Market) -> str | None:
     """A message if no meeting is known ahead of the valuation date."""
     if any(known.reaction > market.day for known in market.meetings):
         return None
-    return (
-        f"no Copom meeting is known after {market.day}, so fhs takes the days ahead as ordinary; "
-        "load a file with a decision_date column"
+    return Reason(
+        "no_meeting_ahead",
+        "no Copom meeting is known after {day}, so fhs takes the days ahead as "
+        "ordinary; load a file with a decision_date column",
+        day=market.day,
     )

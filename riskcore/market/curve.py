@@ -1,4 +1,4 @@
-"""The DI curve of each day, through its contracts' prices.
+"""A zero curve for each day, through the prices of its contracts.
 
 `flat_forward` is linear in the log discount factor over business days, as the market has it.
 `cubic` is a spline through the yearly rates (Almeida and Vicente). Both hold the rate flat before
@@ -8,17 +8,18 @@ the first knot and after the last.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal, cast
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from riskcore.errors import NotComputable
 from riskcore.market.calendar import Calendars
+from riskcore.market.closes import Closes
 from riskcore.numeric import DateArray, FloatArray, IntArray
 
 Interpolation = Literal["flat_forward", "cubic"]
 VERTICES = (1, 21, 42, 63, 126, 189, 252, 378, 504, 756, 1008, 1260, 2520)
+LONGEST_TENOR = 252 * 60
 
 # All days' curves lie end to end on one axis, day i at i * _SPAN + business days, so that one
 # call interpolates any days at any tenors. Whole tenors are exact on it, which makes a day's
@@ -28,13 +29,11 @@ _SPAN = 2**15
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """The curve of every day that has one, oldest first. A row is a position in `dates`."""
+    """A zero curve for each of some closes."""
 
-    dates: DateArray
+    closes: Closes
     longest: IntArray
     """Business days to each day's last knot."""
-    gaps: IntArray
-    """Running count of holes longer than one trading day, up to each row."""
     _log_discount: Callable[[FloatArray, FloatArray], FloatArray]
 
     @staticmethod
@@ -46,36 +45,21 @@ class Curves:
         interpolation: Interpolation = "flat_forward",
     ) -> "Curves":
         """Build from one entry per knot, in any order. Of two at one tenor, the first counts."""
-        days, rows = np.unique(dates, return_inverse=True)
+        closes = Closes.of(dates, calendars)
+        rows = closes.dates.searchsorted(dates)
         axis, first = np.unique(rows * float(_SPAN) + business_days, return_index=True)
         tenors, logs = business_days[first], np.log(discount_factors[first])
-        ends = axis.searchsorted((np.arange(len(days)) + 1.0) * _SPAN)
+        ends = axis.searchsorted((np.arange(len(closes)) + 1.0) * _SPAN)
         build = _cubic if interpolation == "cubic" else _flat_forward
-        missing = calendars.trading(date.max).counts(days[:-1] + 1, days[1:])
-        gaps = np.concatenate([[0], np.cumsum(missing > 1)])[: len(days)].astype(np.int64)
-        return Curves(days, tenors[ends - 1], gaps, build(axis, tenors, logs, ends))
+        return Curves(closes, tenors[ends - 1], build(axis, tenors, logs, ends))
 
     def __len__(self) -> int:
-        return len(self.dates)
+        return len(self.closes)
 
     def until(self, day: date) -> "Curves":
         """The curves dated `day` or earlier."""
-        end = self.dates.searchsorted(np.datetime64(day), "right")
-        return replace(
-            self, dates=self.dates[:end], longest=self.longest[:end], gaps=self.gaps[:end]
-        )
-
-    def day(self, row: int) -> date:
-        return cast(date, self.dates[row].item())
-
-    def has(self, day: date) -> bool:
-        return bool(len(self.until(day))) and self.until(day).day(-1) == day
-
-    def row(self, day: date) -> int:
-        row = int(self.dates.searchsorted(np.datetime64(day)))
-        if row == len(self) or self.day(row) != day:
-            raise NotComputable(f"no curve on {day}")
-        return row
+        closes = self.closes.until(day)
+        return replace(self, closes=closes, longest=self.longest[: len(closes)])
 
     def log_discount(self, rows: ArrayLike, business_days: ArrayLike) -> FloatArray:
         """ln P. The arguments broadcast: `rows[:, None]` with a vector of tenors gives a panel."""
@@ -95,13 +79,6 @@ class Curves:
         """Continuously compounded rates."""
         tenors = np.asarray(business_days, dtype=np.float64)
         return -252 * self.log_discount(rows, tenors) / tenors
-
-    def move_ends(self, horizon: int) -> IntArray:
-        """The rows that end a move of `horizon` days, which starts at `row - horizon`.
-
-        One missing trading day is bridged; no move crosses a longer gap.
-        """
-        return np.flatnonzero(self.gaps[horizon:] == self.gaps[:-horizon]) + horizon
 
 
 def _flat_forward(

@@ -7,7 +7,8 @@ import numpy as np
 
 from riskcore.errors import NotComputable
 from riskcore.market.series import NO_DATA
-from riskcore.market.snapshot import Market
+from riskcore.market.snapshot import Market, missing_cdi
+from riskcore.reason import Reason, all_of
 
 BASES = {"IDI2003": date(2003, 1, 2), "IDI2009": date(2009, 1, 2)}
 BASE_LEVEL = 100_000.0
@@ -23,14 +24,28 @@ def index_on(market: Market, base: str, day: date) -> float:
     def compound() -> float | str:
         start, level = market.series.get(base, NO_DATA).latest(day) or (BASES[base], BASE_LEVEL)
         if start > day:
-            return f"{base} starts on {start}"
+            return Reason("index_not_started", "{base} starts on {start}", base=base, start=start)
         try:
             return level if start == day else level * _growth(market, start, day)
-        except NotComputable as reason:
-            return f"{base} is not loaded for {day} and cannot be compounded: {reason}"
+        except NotComputable as error:
+            return Reason(
+                "index_not_compounded",
+                "{base} is not loaded for {day} and cannot be compounded: {reason}",
+                base=base,
+                day=day,
+                reason=error.reason,
+            )
 
     if day > market.day:
-        raise NotComputable(f"{base} of {day} is not known on {market.day}")
+        raise NotComputable(
+            Reason(
+                "index_not_known",
+                "{base} of {day} is not known on {today}",
+                base=base,
+                day=day,
+                today=market.day,
+            )
+        )
     level = market.memo(("idi", base, day), compound)
     if isinstance(level, str):
         raise NotComputable(level)
@@ -41,7 +56,7 @@ def _growth(market: Market, start: date, end: date) -> float:
     """`Market.accrual`, without listing every day of the decades since a base date."""
     cdi, business = market.series.get("cdi", NO_DATA), market.calendars.business(end)
     if business.is_open(start) and cdi.on(start) is None:
-        raise NotComputable(f"no CDI for {start}")
+        raise NotComputable(missing_cdi(start))
     first, last = cdi.dates.searchsorted([np.datetime64(start), np.datetime64(end)])
     if last - first != business.count(start, end):
         return market.accrual(start, end)
@@ -55,8 +70,8 @@ def bases_on(market: Market, day: date) -> tuple[dict[str, float], list[str]]:
         if start <= day:
             try:
                 levels[base] = index_on(market, base, day)
-            except NotComputable as reason:
-                unknown.append(str(reason))
+            except NotComputable as error:
+                unknown.append(error.reason)
     return levels, unknown
 
 
@@ -64,7 +79,9 @@ def base_of(present_strike: float, levels: dict[str, float], unknown: list[str])
     """The base whose level is nearest to a discounted strike, given what `bases_on` found."""
     distances = {base: abs(math.log(present_strike / level)) for base, level in levels.items()}
     if not distances or (unknown and min(distances.values()) > _HALFWAY):
-        raise NotComputable("; ".join(unknown) or "no IDI index existed before 2003")
+        raise NotComputable(
+            all_of(unknown) or Reason("no_index_before_2003", "no IDI index existed before 2003")
+        )
     return min(distances, key=distances.__getitem__)
 
 
@@ -72,4 +89,4 @@ def term(market: Market, day: date, year: int, month: int) -> tuple[int, float]:
     """Business days from `day` to a month's expiry, and the discount factor. (0, 1) once past."""
     business = market.calendars.business(day)
     days = max(business.count(day, business.following(date(year, month, 1))), 0)
-    return days, float(np.exp(market.curves.log_discount(market.curves.row(day), days)))
+    return days, float(np.exp(market.curves.log_discount(market.closes.row(day), days)))

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, TypeVar, cast
+from functools import cached_property
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
 from riskcore.errors import NotComputable
 from riskcore.market.calendar import Calendar, Calendars
+from riskcore.market.closes import Closes
 from riskcore.market.curve import Curves
-from riskcore.market.instruments import DI1, DI1_FACE, Bond, IdiOption
 from riskcore.market.series import NO_DATA, Series
+from riskcore.reason import Reason
 
 _T = TypeVar("_T")
 
@@ -25,29 +27,69 @@ class Meeting:
     known_from: date
 
 
+class QuotedBond(Hashable, Protocol):
+    """What the market's history needs to know of a bond that has marks."""
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def maturity(self) -> date: ...
+
+    def flows(self, after: date) -> list[tuple[date, float]]:
+        """The nominal dates and the amounts of what it pays after a date."""
+
+
+class QuotedOption(Hashable, Protocol):
+    """What the market's history needs to know of an IDI option that has premiums."""
+
+    @property
+    def year(self) -> int: ...
+
+    @property
+    def month(self) -> int: ...
+
+    @property
+    def is_call(self) -> bool: ...
+
+    @property
+    def strike(self) -> float: ...
+
+    def expiry(self, business: Calendar) -> date: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Market:
-    """Market history up to its last curve, whose date is the valuation date.
+    """The market's history up to its last close, which is the valuation date.
 
     Calculations receive `as_of(day)`, which holds nothing later, so they cannot look ahead.
     """
 
     calendars: Calendars
+    closes: Closes
     curves: Curves
+    """The DI curve of every close."""
     series: Mapping[str, Series] = field(default_factory=dict)
     """`cdi` and `us_rate` as yearly decimals; `IDI2003`, `IDI2009` and the others as levels."""
-    bond_rates: Mapping[Bond, Series] = field(default_factory=dict)
-    premiums: Mapping[date, Mapping[IdiOption, float]] = field(default_factory=dict)
+    bond_rates: Mapping[QuotedBond, Series] = field(default_factory=dict)
+    """The yields at which each bond was marked, as yearly decimals."""
+    premiums: Mapping[date, Mapping[QuotedOption, float]] = field(default_factory=dict)
     meetings: tuple[Meeting, ...] = ()
     expiring: Series = NO_DATA
     """The PU of a contract with one day to run, a tenor at which the curve holds CDI instead."""
     _memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    _memo_today: dict[Hashable, Any] = field(default_factory=dict, repr=False, init=False)
+
+    def __post_init__(self) -> None:
+        if len(self.curves) != len(self.closes):
+            raise ValueError("every close needs a DI curve")
 
     def as_of(self, day: date) -> "Market":
-        """What was known at the close of `day`, which must have a curve."""
-        self.curves.row(day)
+        """What was known at the close of `day`, which must be among the closes."""
+        self.closes.row(day)
         return replace(
             self,
+            closes=self.closes.until(day),
             curves=self.curves.until(day),
             series={name: series.until(day) for name, series in self.series.items()},
             bond_rates={bond: rates.until(day) for bond, rates in self.bond_rates.items()},
@@ -56,14 +98,15 @@ class Market:
             expiring=self.expiring.until(day),
         )
 
-    @property
+    @cached_property
     def day(self) -> date:
-        return self.curves.day(-1)
+        """The valuation date."""
+        return self.closes.day(-1)
 
     @property
     def today(self) -> int:
-        """The valuation date's row in `curves`."""
-        return len(self.curves) - 1
+        """The valuation date's row among the closes."""
+        return len(self.closes) - 1
 
     @property
     def business(self) -> Calendar:
@@ -74,15 +117,13 @@ class Market:
         return self.calendars.trading(self.day)
 
     def discount(self, business_days: int) -> float:
-        """The discount factor on the valuation date's curve."""
+        """The discount factor on the valuation date's DI curve."""
         return float(np.exp(self.curves.log_discount(self.today, business_days)))
 
-    def settlement(self, contract: DI1) -> float:
-        """The PU of a live contract: its settlement price, or the curve's if it has none."""
-        days = self.business.count(self.day, contract.expiry(self.business))
-        if days == 1 and (price := self.expiring.on(self.day)):
-            return price
-        return round(DI1_FACE * self.discount(days), 2)
+    @cached_property
+    def cdi_factor(self) -> float:
+        """A day's growth at the curve's overnight rate, rounded at 8 decimals as CDI is."""
+        return round(1 / self.discount(1), 8)
 
     def accrual(self, start: date, end: date) -> float:
         """The product of the CDI factors of the business days from `start` to before `end`.
@@ -94,7 +135,7 @@ class Market:
         days = days[days < np.datetime64(end)]
         absent = days[~np.isin(days.astype(np.int64), cdi.dates.astype(np.int64))]
         if len(absent):
-            raise NotComputable(f"no CDI for {absent[0]}")
+            raise NotComputable(missing_cdi(absent[0].item()))
         rates = cdi.values[cdi.dates.searchsorted(days)]
         return float(np.prod(np.round((1 + rates) ** (1 / 252), 8)))
 
@@ -106,3 +147,13 @@ class Market:
         if key not in self._memo:
             self._memo[key] = compute()
         return cast(_T, self._memo[key])
+
+    def memo_today(self, key: Hashable, compute: Callable[[], _T]) -> _T:
+        """Cache a value of the valuation date, for as long as this `as_of` is in use."""
+        if key not in self._memo_today:
+            self._memo_today[key] = compute()
+        return cast(_T, self._memo_today[key])
+
+
+def missing_cdi(day: date) -> Reason:
+    return Reason("no_cdi", "no CDI for {day}", day=day)

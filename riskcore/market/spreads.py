@@ -1,73 +1,76 @@
-"""The history of daily changes in bonds' spreads over DI, at any time to maturity.
+"""A bond's spread over the DI curve.
 
-Each change is that of one bond between two of its marks, so a new issue or a redemption makes no
-jump. Between the bonds of a kind changes are linear in the time to maturity, and flat outside.
+It is the continuously compounded s in: price = Σ flow · P(τ) · exp(−s · τ / 252).
 """
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from typing import cast
 
 import numpy as np
 
-from riskcore.market.marks import Quoted, spreads
-from riskcore.market.snapshot import Market
-from riskcore.numeric import FloatArray, IntArray
+from riskcore.market.series import NO_DATA
+from riskcore.market.snapshot import Market, QuotedBond
+from riskcore.numeric import DateArray, FloatArray, IntArray
 
-_SPAN = 2.0**15  # The days lie end to end on one axis, as in `Curves`.
-_LONGEST_PAUSE = 5  # Trading days between two marks that still make a change.
-_SHORTEST = 21  # Nearer to maturity, a cent in the price is a large spread.
+_NEWTON_STEPS = 6
 
 
-def spread_changes(market: Market, kind: str, business_days: int, first_row: int = 0) -> FloatArray:
-    """The change into each row from `first_row` on; zero on days when `kind` has no marks."""
-    table = market.memo(("spread changes", kind), lambda: _Table(kind))
-    table.extend(market)
-    points = np.arange(first_row, len(market.curves)) * _SPAN + business_days
-    return np.asarray(np.interp(points, table.axis, table.changes))
+def bond_spread(market: Market, bond: QuotedBond) -> float:
+    """The spread at the bond's last mark on a close; zero if it has none."""
+    marks = market.bond_rates.get(bond, NO_DATA)
+    for last in reversed(range(len(marks))):
+        day = cast(date, marks.dates[last].item())
+        if day < bond.maturity and market.closes.has(day):
+            break
+    else:
+        return 0.0
+
+    def solve() -> float:
+        rows = np.array([market.closes.row(day)])
+        return float(spreads(market, [BondQuotes(bond, rows, marks.values[last : last + 1])])[0][0])
+
+    return market.memo(("bond spread", bond, day), solve)
 
 
-class _Table:
-    """Grows as later dates are asked for. No row depends on a later one, so all dates share it."""
+@dataclass(frozen=True, eq=False)
+class BondQuotes:
+    """A bond's yearly rates on some closes, all before its maturity."""
 
-    def __init__(self, kind: str) -> None:
-        self.kind = kind
-        self.rows = 0
-        self.axis: FloatArray = np.empty(0)
-        self.changes: FloatArray = np.empty(0)
+    bond: QuotedBond
+    rows: IntArray
+    rates: FloatArray
 
-    def extend(self, market: Market) -> None:
-        if len(market.curves) <= self.rows:
-            return
-        rows, days, changes = self._new_changes(market)
-        new = np.arange(self.rows, len(market.curves))
-        first, end = rows.searchsorted(new), rows.searchsorted(new, "right")
-        padded = np.append(changes, 0.0)
-        edges = [np.where(first < end, padded[at], 0.0) for at in (first, end - 1)]
-        axis = np.concatenate([rows * _SPAN + days, new * _SPAN, (new + 1) * _SPAN - 1])
-        order = np.argsort(axis, kind="stable")
-        self.axis = np.concatenate([self.axis, axis[order]])
-        self.changes = np.concatenate([self.changes, np.concatenate([changes, *edges])[order]])
-        self.rows = len(market.curves)
 
-    def _new_changes(self, market: Market) -> tuple[IntArray, IntArray, FloatArray]:
-        """Row, business days to maturity and change, sorted by the first two."""
-        quoted = self._quoted(market, max(self.rows - _LONGEST_PAUSE, 0))
-        if not quoted:
-            return np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
-        levels, days = spreads(market, quoted)
-        rows = np.concatenate([each.rows for each in quoted])
-        bond = np.repeat(np.arange(len(quoted)), [len(each.rows) for each in quoted])
-        paired = (np.diff(bond) == 0) & (np.diff(rows) <= _LONGEST_PAUSE)
-        ends = np.flatnonzero(paired & (rows[1:] >= self.rows) & (days[1:] >= _SHORTEST)) + 1
-        ends = ends[np.lexsort((days[ends], rows[ends]))]
-        return rows[ends], days[ends], levels[ends] - levels[ends - 1]
+def spreads(market: Market, quoted: list[BondQuotes]) -> tuple[FloatArray, IntArray]:
+    """The spread and the business days to maturity of every quote, in the order given."""
+    quote_of, dues, amounts, count = [], [], [], 0
+    for each in quoted:
+        due, amount = _schedule(each.bond)
+        quote, flow = np.nonzero(market.closes.dates[each.rows, None] < due)
+        quote_of.append(count + quote)
+        dues.append(due[flow])
+        amounts.append(amount[flow])
+        count += len(each.rows)
+    quote, amount = np.concatenate(quote_of), np.concatenate(amounts)
+    rows = np.concatenate([each.rows for each in quoted])[quote]
+    rates = np.concatenate([each.rates for each in quoted])[quote]
+    days = market.calendars.business_days(market.closes.dates[rows], np.concatenate(dues))
+    years = days / 252
+    prices = np.bincount(quote, amount * np.exp(-np.log1p(rates) * years))
+    on_curve = amount * np.exp(market.curves.log_discount(rows, days))
+    # A fixed number of steps keeps each spread the same to the last bit in any batch.
+    spread = np.zeros(count)
+    for _ in range(_NEWTON_STEPS):
+        values = on_curve * np.exp(-spread[quote] * years)
+        total = np.bincount(quote, values)
+        spread += np.log(total / prices) * total / np.bincount(quote, values * years)
+    return spread, days[np.cumsum(np.bincount(quote)) - 1]
 
-    def _quoted(self, market: Market, first_row: int) -> list[Quoted]:
-        dates, since, quoted = market.curves.dates, market.curves.day(first_row), []
-        for bond in sorted(b for b in market.bond_rates if b.maturity > since):
-            if bond.kind != self.kind:
-                continue
-            marks = market.bond_rates[bond]
-            first, end = marks.dates.searchsorted([dates[first_row], np.datetime64(bond.maturity)])
-            if first < end:
-                rows = dates.searchsorted(marks.dates[first:end])
-                with_curve = dates[rows] == marks.dates[first:end]
-                quoted.append(Quoted(bond, rows[with_curve], marks.values[first:end][with_curve]))
-        return [each for each in quoted if len(each.rows)]
+
+@cache
+def _schedule(bond: QuotedBond) -> tuple[DateArray, FloatArray]:
+    """Every flow that the bond can have had: none was issued more than 60 years before maturity."""
+    days, amounts = zip(*bond.flows(date(bond.maturity.year - 60, 1, 1)), strict=True)
+    return np.array(days, dtype="datetime64[D]"), np.array(amounts)

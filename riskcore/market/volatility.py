@@ -11,12 +11,12 @@ from datetime import date
 import numpy as np
 
 from riskcore.errors import NotComputable
-from riskcore.market.black import implied_volatility
+from riskcore.market.black import TOO_HIGH, implied_volatility
 from riskcore.market.idi import base_of, bases_on, index_on, term
-from riskcore.market.instruments import DI1_FACE, IdiOption
 from riskcore.market.series import Series
-from riskcore.market.snapshot import Market
+from riskcore.market.snapshot import Market, QuotedOption
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason, all_of
 
 PREMIUM_FLOOR = 0.01
 NEAR_THE_MONEY = 2.0
@@ -25,13 +25,14 @@ EXTRAPOLATION = 2.0
 """The most by which a constant maturity may differ, as a ratio, from the nearest expiry."""
 OLDEST_MARK = 21
 """Business days for which a day's quotes can mark a position."""
+_PU_ROUNDING = 0.005 / 100_000  # Half a cent on a DI1's face value.
 
 
 @dataclass(frozen=True)
 class ImpliedQuote:
     """A premium and what it implies. `volatility` is None when `reason` says why."""
 
-    option: IdiOption
+    option: QuotedOption
     premium: float
     business_days: int
     discount: float
@@ -45,7 +46,7 @@ class ImpliedQuote:
 class _Surface:
     """A day's quotes, its smiles by days to expiry, and its at-the-money term structure."""
 
-    quotes: dict[IdiOption, ImpliedQuote]
+    quotes: dict[QuotedOption, ImpliedQuote]
     smiles: dict[int, tuple[FloatArray, FloatArray]]
     """ln(K/F), increasing, and the volatility there."""
     at_the_money: dict[int, float]
@@ -68,7 +69,7 @@ class _Surface:
         return float(levels[anchor] * (business_days / days[anchor]) ** power)
 
 
-def index_level(market: Market, option: IdiOption, day: date | None = None) -> float:
+def index_level(market: Market, option: QuotedOption, day: date | None = None) -> float:
     """The IDI on the base that the strike belongs to, today or on an earlier `day`."""
     _, discount = term(market, market.day, option.year, option.month)
     base = base_of(option.strike * discount, *bases_on(market, market.day))
@@ -86,14 +87,25 @@ def atm_volatility(market: Market, day: date, business_days: int = 95) -> float:
     if not surface.at_the_money:
         reasons = {quote.reason for quote in surface.quotes.values() if quote.base is None}
         raise NotComputable(
-            "; ".join(sorted(filter(None, reasons)))
-            or f"no IDI quote of {day} is near the money with time value"
+            all_of(sorted(filter(None, reasons)))
+            or Reason(
+                "no_quote_near_money",
+                "no IDI quote of {day} is near the money with time value",
+                day=day,
+            )
         )
     first, last = min(surface.at_the_money), max(surface.at_the_money)
     if not first / EXTRAPOLATION <= business_days <= last * EXTRAPOLATION:
         raise NotComputable(
-            f"the IDI quotes of {day} near the money expire in {first} to {last} business days, "
-            f"too far from {business_days}"
+            Reason(
+                "expiries_too_far",
+                "the IDI quotes of {day} near the money expire in {first} to {last} business "
+                "days, too far from {wanted}",
+                day=day,
+                first=first,
+                last=last,
+                wanted=business_days,
+            )
         )
     return surface.at(business_days)
 
@@ -116,7 +128,7 @@ def atm_history(market: Market, business_days: int = 95) -> Series:
     return Series(np.array(list(found), dtype="datetime64[D]"), np.array(list(found.values())))
 
 
-def mark_volatility(market: Market, option: IdiOption) -> float:
+def mark_volatility(market: Market, option: QuotedOption) -> float:
     """The volatility at which to value a position today.
 
     It is that of the option's own premium, else of its expiry's smile, else at the money. A day
@@ -137,7 +149,7 @@ def mark_volatility(market: Market, option: IdiOption) -> float:
     return volatility
 
 
-def relative_smile(market: Market, option: IdiOption) -> tuple[FloatArray, FloatArray]:
+def relative_smile(market: Market, option: QuotedOption) -> tuple[FloatArray, FloatArray]:
     """ln(K/F), increasing, and today's volatility there as a multiple of that at `option`'s strike.
 
     It is flat if the option's expiry has no quotes.
@@ -149,10 +161,10 @@ def relative_smile(market: Market, option: IdiOption) -> tuple[FloatArray, Float
     return moneyness, levels / np.interp(own, moneyness, levels)
 
 
-def _interpolated(market: Market, option: IdiOption, days: int) -> float:
+def _interpolated(market: Market, option: QuotedOption, days: int) -> float:
     oldest = market.business.shift(market.day, -OLDEST_MARK)
     for day in reversed(market.business.days(oldest, market.day)):
-        if day not in market.premiums or not market.curves.has(day):
+        if day not in market.premiums or not market.closes.has(day):
             continue
         surface = _surface(market, day)
         days_then, discount = term(market, day, option.year, option.month)
@@ -165,23 +177,31 @@ def _interpolated(market: Market, option: IdiOption, days: int) -> float:
             return surface.at(days)
     index_level(market, option)  # A missing index is the likelier cause, and names itself.
     raise NotComputable(
-        f"no IDI quote with time value from {oldest} to {market.day} to mark {option}"
+        Reason(
+            "no_quote_to_mark",
+            "no IDI quote with time value from {first} to {last} to mark {option}",
+            first=oldest,
+            last=market.day,
+            option=option,
+        )
     )
 
 
 def _surface(market: Market, day: date) -> _Surface:
     if day > market.day or not market.premiums.get(day):
-        raise NotComputable(f"no IDI option quotes on {day}")
+        raise NotComputable(Reason("no_option_quotes_on", "no IDI option quotes on {day}", day=day))
     return market.memo(("volatility_surface", day), lambda: _build(_imply(market, day)))
 
 
-_AT_FLOOR = "the premium is at the floor of 0.01"
-_NO_TIME_VALUE = "the time value is within the rounding of the premium, the index and the PU"
+_AT_FLOOR = Reason("premium_at_floor", "the premium is at the floor of 0.01")
+_NO_TIME_VALUE = Reason(
+    "no_time_value", "the time value is within the rounding of the premium, the index and the PU"
+)
 
 
 def _resolution(strike: float) -> float:
     """The time value that rounding alone can give: the floor, and half a cent on the PU."""
-    return PREMIUM_FLOOR + strike * 0.005 / DI1_FACE
+    return PREMIUM_FLOOR + strike * _PU_ROUNDING
 
 
 def _imply(market: Market, day: date) -> list[ImpliedQuote]:
@@ -195,7 +215,7 @@ def _imply(market: Market, day: date) -> list[ImpliedQuote]:
         try:
             base = base_of(option.strike * discount, levels, unknown)
         except NotComputable as error:
-            quotes.append(ImpliedQuote(option, premium, days, discount, reason=str(error)))
+            quotes.append(ImpliedQuote(option, premium, days, discount, reason=error.reason))
             continue
         reason = _uninformative(option, premium, days, levels[base], discount)
         forward = levels[base] / discount
@@ -215,21 +235,21 @@ def _imply(market: Market, day: date) -> list[ImpliedQuote]:
 
 
 def _uninformative(
-    option: IdiOption, premium: float, days: int, index: float, discount: float
+    option: QuotedOption, premium: float, days: int, index: float, discount: float
 ) -> str | None:
     """Why a premium says nothing about volatility, if so."""
     if days == 0:
-        return "the option has no time to run"
+        return Reason("option_expired", "the option has no time to run")
     if premium <= PREMIUM_FLOOR:
         return _AT_FLOOR
     excess = index - option.strike * discount
     intrinsic = max(excess if option.is_call else -excess, 0.0)
     if premium < intrinsic - _resolution(option.strike):
-        return "the premium is below the intrinsic value"
+        return Reason("premium_below_intrinsic", "the premium is below the intrinsic value")
     if intrinsic > 0 and premium <= intrinsic + _resolution(option.strike):
         return _NO_TIME_VALUE
     if premium - intrinsic >= min(index, option.strike * discount) * (1 - 1e-9):
-        return "no volatility gives so high a premium"
+        return TOO_HIGH
     return None
 
 

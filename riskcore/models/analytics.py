@@ -12,6 +12,7 @@ from riskcore.models.affine import YEAR
 from riskcore.models.gaussian import Gaussian
 from riskcore.models.sample import COVERAGE, TooFewDays
 from riskcore.numeric import FloatArray, IntArray
+from riskcore.reason import Reason
 
 MONTH = 21
 TENORS = (21, 42, 63, 84, 126, 189, 252, 504)
@@ -49,16 +50,25 @@ class HoldingReturns:
 
 def _window(curves: Curves, window: int, horizon: int) -> tuple[IntArray, IntArray]:
     """The rows that end a move in the window, and the tenors reached on most of them."""
-    ends = curves.move_ends(horizon)
+    ends = curves.closes.move_ends(horizon)
     ends = ends[ends - horizon >= len(curves) - window]
     if len(ends) <= len(TENORS):
-        raise TooFewDays(f"too few moves of {horizon} days in the window: {len(ends)}")
+        raise TooFewDays(
+            Reason(
+                "few_moves_in_window",
+                "too few moves of {horizon} days in the window: {found}",
+                horizon=horizon,
+                found=len(ends),
+            )
+        )
     reach = np.minimum(curves.longest[ends], curves.longest[ends - horizon])
     tenors = np.array(
         [days for days in TENORS if np.mean(reach >= days) >= COVERAGE], dtype=np.int64
     )
     if len(tenors) < 2:
-        raise NotComputable(f"the curves do not reach {TENORS[1]} days")
+        raise NotComputable(
+            Reason("curves_short_of", "the curves do not reach {days} days", days=TENORS[1])
+        )
     return ends[reach >= tenors[-1], None], tenors
 
 
@@ -67,7 +77,13 @@ def principal_components(curves: Curves, window: int) -> Components:
     covariance = np.cov((curves.rates(ends, tenors) - curves.rates(ends - 1, tenors)).T)
     volatilities = np.sqrt(covariance.diagonal())
     if volatilities.min() < 1e-10:
-        raise NotComputable(f"the rate at {tenors[volatilities.argmin()]} days never moves")
+        raise NotComputable(
+            Reason(
+                "rate_never_moves",
+                "the rate at {days} days never moves",
+                days=tenors[volatilities.argmin()],
+            )
+        )
     variances, vectors = np.linalg.eigh(covariance)
     loadings = (vectors * np.where(vectors[-1] < 0, -1, 1)).T[::-1]
     correlations = covariance / np.outer(volatilities, volatilities)
@@ -86,13 +102,13 @@ def holding_returns(curves: Curves, window: int, yearly: bool = False) -> Holdin
     spread, change = spread - spread.mean(axis=0), change - change.mean(axis=0)
     squares = np.square(spread).sum(axis=0)
     if squares.min() < 1e-20:
-        raise NotComputable("the slope of the curve never changes")
+        raise NotComputable(Reason("slope_never_changes", "the slope of the curve never changes"))
     slopes = (spread * change).sum(axis=0) / squares
     # Squared moving sums of L + 1 scores add up to L + 1 times Bartlett's weighted sum.
     running = np.pad(spread * (change - slopes * spread), ((_LAGS + 1, _LAGS), (0, 0))).cumsum(0)
     variances = np.square(running[_LAGS + 1 :] - running[: -_LAGS - 1]).sum(axis=0) / (_LAGS + 1)
     return HoldingReturns(
-        tenors, curves.day(ends[-1, 0]), excess, slopes, np.sqrt(variances) / squares
+        tenors, curves.closes.day(ends[-1, 0]), excess, slopes, np.sqrt(variances) / squares
     )
 
 

@@ -20,6 +20,7 @@ from riskcore.errors import NotComputable
 from riskcore.models import laplace
 from riskcore.models.affine import YEAR, AffineModel, antithetic_normals
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 
 _NAMES = ("kappa", "kappa_theta", "sigma", "lambda")
 
@@ -102,7 +103,13 @@ class Cir(AffineModel):
         self, state: FloatArray, index: float, strike: float, business_days: int, is_call: bool
     ) -> float:
         if min(state.tolist()) < 0:
-            raise NotComputable(f"a CIR state cannot be negative, and these are {state}")
+            raise NotComputable(
+                Reason(
+                    "negative_cir_state",
+                    "a CIR state cannot be negative, and these are {state}",
+                    state=state,
+                )
+            )
         if business_days == 0:
             return max(index - strike if is_call else strike - index, 0.0)
         years = business_days / YEAR

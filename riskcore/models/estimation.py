@@ -22,9 +22,10 @@ from riskcore.models.fit import Estimate, Fit, FittedModel, Residual, Source, bu
 from riskcore.models.gaussian_likelihood import GaussianLikelihood
 from riskcore.models.likelihood import Likelihood
 from riskcore.models.newton import Maximum, maximise
-from riskcore.models.sample import Sample, TooFewDays, trailing_sample
+from riskcore.models.sample import Sample, TooFewDays, too_few_curves, trailing_sample
 from riskcore.models.settings import ModelSettings
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 
 _ITERATIONS = 80
 
@@ -107,13 +108,24 @@ class _Fitter:
     def _likelihood(self, sample: Sample) -> Likelihood:
         settings, days = self._settings, len(sample) + int(sample.fresh.sum())
         if days < settings.min_days:
-            raise TooFewDays(f"too few days of curves: {days}, of {settings.min_days} needed")
+            raise too_few_curves(days, settings.min_days)
         if sample.quotes and (quoted := len(sample.quotes.moves)) < settings.min_option_days:
             raise TooFewDays(
-                f"too few days with option quotes: {quoted}, of {settings.min_option_days} needed"
+                Reason(
+                    "few_option_days",
+                    "too few days with option quotes: {found}, of {needed} needed",
+                    found=quoted,
+                    needed=settings.min_option_days,
+                )
             )
         if np.linalg.matrix_rank(sample.after - sample.before, tol=1e-8) < 3:
-            raise NotComputable(f"the yields at {self._exact} days do not move in three ways")
+            raise NotComputable(
+                Reason(
+                    "yields_collinear",
+                    "the yields at {maturities} days do not move in three ways",
+                    maturities=self._exact,
+                )
+            )
         return likelihood_of(self._name, sample, settings)
 
     def _anchor(self, day: date) -> AffineModel | None:
@@ -133,12 +145,21 @@ class _Fitter:
         """Of this month, and of the earlier ones that may be fallen back on, latest first."""
         curves, month = self._market.curves, np.datetime64(self._market.day, "M")
         starts = (month - np.arange(self._settings.fallback_months + 1)).astype("datetime64[D]")
-        return map(curves.day, dict.fromkeys(curves.dates.searchsorted(starts).tolist()))
+        return map(
+            curves.closes.day, dict.fromkeys(curves.closes.dates.searchsorted(starts).tolist())
+        )
 
     def fit(self) -> Fit:
         market = self._market
         if (reach := market.curves.longest[-1]) < self._exact[-1]:
-            raise NotComputable(f"the curve ends at {reach} days, short of {self._exact[-1]}")
+            raise NotComputable(
+                Reason(
+                    "curve_too_short",
+                    "the curve ends at {reach} days, short of {needed}",
+                    reach=reach,
+                    needed=self._exact[-1],
+                )
+            )
         if self._name in self._settings.pinned:
             return self._pinned(build_model(self._name, self._settings.pinned[self._name]))
         likelihood = self._likelihood(self._sample(market.day))
@@ -157,8 +178,16 @@ class _Fitter:
                     point = likelihood.feasible(likelihood.coordinates(anchor))
                     return self._describe(likelihood, point, "fallback", day)
         if self._name.startswith("cir") and (held := self._settings.cir.phi0) != "free":
-            raise NotComputable(f'no fit keeps the states positive at phi0 = {held}; try "free"')
-        raise NotComputable("the fit did not converge, and no anchor can stand in for it")
+            raise NotComputable(
+                Reason(
+                    "phi0_infeasible",
+                    'no fit keeps the states positive at phi0 = {phi0}; try "free"',
+                    phi0=held,
+                )
+            )
+        raise NotComputable(
+            Reason("fit_failed", "the fit did not converge, and no anchor can stand in for it")
+        )
 
     def _state(self, model: AffineModel) -> FloatArray:
         market = self._market
@@ -167,7 +196,11 @@ class _Fitter:
             raise np.linalg.LinAlgError
         if isinstance(model, Cir) and state.min() < 0:
             raise NotComputable(
-                f"the parameters imply a negative state on this curve: {state.round(5).tolist()}"
+                Reason(
+                    "negative_state",
+                    "the parameters imply a negative state on this curve: {state}",
+                    state=state.round(5).tolist(),
+                )
             )
         return state
 
@@ -196,7 +229,9 @@ class _Fitter:
         try:
             state = self._state(model)
         except np.linalg.LinAlgError:
-            raise NotComputable("the pinned parameters do not determine three states") from None
+            raise NotComputable(
+                Reason("pinned_singular", "the pinned parameters do not determine three states")
+            ) from None
         sample, value = None, math.nan
         with suppress(NotComputable, np.linalg.LinAlgError):
             sample = self._sample(self._market.day)

@@ -26,6 +26,7 @@ from scipy import special
 
 from riskcore.errors import NotComputable
 from riskcore.numeric import FloatArray, kernel
+from riskcore.reason import Reason
 
 ComplexArray = NDArray[np.complex128]
 
@@ -120,7 +121,13 @@ def option_price(
     """E[(index − strike·exp(−∫ΣX))⁺] for a call. The rows of `factors` are κ, κθ and σ."""
     price = _price(factors, state, years, index, strike, 1.0 if is_call else -1.0)
     if math.isnan(price):
-        raise NotComputable(f"the option price did not converge in {_MOST_NODES:,} terms")
+        raise NotComputable(
+            Reason(
+                "option_price_diverged",
+                "the option price did not converge in {terms:,} terms",
+                terms=_MOST_NODES,
+            )
+        )
     return price
 
 

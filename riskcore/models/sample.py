@@ -8,6 +8,7 @@ from riskcore.errors import NotComputable
 from riskcore.market.curve import Curves
 from riskcore.market.series import Series
 from riskcore.numeric import BoolArray, FloatArray, IntArray
+from riskcore.reason import Reason
 
 COVERAGE = 0.8
 """The share of days on which the curve must reach a maturity for it to be used."""
@@ -15,6 +16,17 @@ COVERAGE = 0.8
 
 class TooFewDays(NotComputable):
     """The history is not yet long enough."""
+
+
+def too_few_curves(found: int, needed: int) -> TooFewDays:
+    return TooFewDays(
+        Reason(
+            "few_curves",
+            "too few days of curves: {found}, of {needed} needed",
+            found=found,
+            needed=needed,
+        )
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,20 +76,32 @@ def trailing_sample(
 
     `volatility` is the maturity and the history of the at-the-money volatility.
     """
-    ends = curves.move_ends(1)
+    ends = curves.closes.move_ends(1)
     ends = ends[ends > len(curves) - window]
     ends = ends[np.minimum(curves.longest[ends], curves.longest[ends - 1]) >= max(exact)]
     if not len(ends):
-        raise TooFewDays(f"no two days in a row have curves that reach {max(exact)} days")
+        raise TooFewDays(
+            Reason(
+                "curves_never_reach",
+                "no two days in a row have curves that reach {days} days",
+                days=max(exact),
+            )
+        )
     longest = curves.longest[ends]
     fitted = sorted(days for days in noisy if np.mean(longest >= days) >= COVERAGE)
     if not fitted:
-        raise NotComputable(f"the curves reach none of the noisy maturities {list(noisy)}")
+        raise NotComputable(
+            Reason(
+                "no_noisy_maturity",
+                "the curves reach none of the noisy maturities {maturities}",
+                maturities=list(noisy),
+            )
+        )
     covered, quotes = longest >= fitted[-1], None
     if volatility:
         days, history = volatility
-        moves = np.flatnonzero(np.isin(curves.dates[ends], history.dates) & covered)
-        values = history.values[history.dates.searchsorted(curves.dates[ends[moves]])]
+        moves = np.flatnonzero(np.isin(curves.closes.dates[ends], history.dates) & covered)
+        values = history.values[history.dates.searchsorted(curves.closes.dates[ends[moves]])]
         quotes = Quotes(days, moves, values)
     before, after = (
         np.column_stack([np.ones(len(ends)), curves.yields(rows[:, None], sorted(exact))])

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from riskcore.market.instruments import Instrument
+from riskcore.market.instruments.instrument import Instrument
 
 Book = Mapping[Instrument, float]
 

@@ -2,19 +2,22 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from riskcore.market.instruments import Instrument
+from riskcore.market.instruments.instrument import Instrument
+from riskcore.market.legs import Legs
 from riskcore.market.snapshot import Market
 from riskcore.numeric import DateArray, FloatArray
 from riskcore.var.book import Book
 from riskcore.var.challengers.settings import ChallengerSettings
 from riskcore.var.forecast import Forecast
-from riskcore.var.history import Factors, History
-from riskcore.var.revaluation import Aged, Exposure, age
+from riskcore.var.history import FactorLevels, History
+from riskcore.var.registry import VAR_MODELS
+from riskcore.var.revaluation import AgedBook
 from riskcore.var.settings import VarSettings
 
 
@@ -42,16 +45,16 @@ class Engine:
         self.market = market
         self.settings = settings or VarSettings()
         self.challengers = challengers or ChallengerSettings()
-        self.factors = Factors(market)
+        self.levels = FactorLevels(market)
         self._closes: dict[int, tuple[DateArray, int]] = {}
         self._histories: dict[int, History] = {}
-        self._units: dict[int, dict[Instrument, Aged]] = {}
+        self._legs: dict[int, dict[Instrument, Legs]] = {}
 
     @property
     def proportional(self) -> bool:
         return self.settings.shocks == "proportional"
 
-    def closes(self, horizon: int) -> DateArray:
+    def closes_ahead(self, horizon: int) -> DateArray:
         """Today and the next `horizon` trading days."""
         return self._span(horizon)[0]
 
@@ -67,24 +70,22 @@ class Engine:
             self._closes[horizon] = closes, market.business.count(market.day, days[-1])
         return self._closes[horizon]
 
-    def exposure(self, book: Book, horizon: int) -> Exposure:
+    def aged(self, book: Book, horizon: int) -> AgedBook:
         """`book` after `horizon` trading days; 0 gives it as it stands."""
-        return self.aged(book, self.business_days(horizon))
+        return self.aged_by(book, self.business_days(horizon))
 
-    def aged(self, book: Book, business_days: int) -> Exposure:
-        units = self._units.setdefault(business_days, {})
+    def aged_by(self, book: Book, business_days: int) -> AgedBook:
+        legs = self._legs.setdefault(business_days, {})
         for instrument in book:
-            if instrument not in units:
-                units[instrument] = age(self.market, instrument, business_days)
-        return Exposure(book, units)
+            if instrument not in legs:
+                legs[instrument] = instrument.legs(self.market, business_days)
+        return AgedBook(book, legs)
 
     def history(self, horizon: int) -> History:
         """Every move of `horizon` trading days up to today, overlapping, oldest first."""
         if horizon not in self._histories:
-            ends = self.market.curves.move_ends(horizon)
-            self._histories[horizon] = History(
-                self.factors, ends - horizon, ends, self.proportional
-            )
+            ends = self.market.closes.move_ends(horizon)
+            self._histories[horizon] = History(self.levels, ends - horizon, ends, self.proportional)
         return self._histories[horizon]
 
 
@@ -102,3 +103,8 @@ class Request:
     """The books that it will be asked about, whole, in parts or added up."""
     fit: Simulator | None = None
     """The day's fit, for a term-structure model."""
+
+
+def build_model(request: Request) -> Model:
+    model: Model = import_module(f"riskcore.var.{VAR_MODELS[request.name]}").build(request)
+    return model

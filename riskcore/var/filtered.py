@@ -9,11 +9,10 @@ over h days takes h consecutive past days, and for every risk factor adds up the
 The book is then revalued in full.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from riskcore.market.copom import reactions
+from riskcore.market.factors.registry import family_of
 from riskcore.numeric import FloatArray, IntArray, kernel
 from riskcore.var.book import Book
 from riskcore.var.engine import Model, Request
@@ -31,28 +30,28 @@ _FLOOR = 0.05**2  # Of the window's mean square, so that a still spell makes no 
 def build(request: Request) -> Model:
     engine = request.engine
     market, settings, daily = engine.market, engine.settings.fhs, engine.history(1)
-    meetings = reactions(market, market.curves.dates)[daily.starts]
+    meetings = reactions(market, market.closes.dates)[daily.starts]
     window, momentum = settings.window, settings.momentum
 
     def forecast(book: Book, horizon: int) -> Scenarios:
         daily.require(FEWEST_DAYS, request.name)
-        exposure = engine.exposure(book, horizon)
-        moves = _backfilled(daily.shocks(exposure))
-        due = reactions(market, engine.closes(horizon))
-        past, ahead = deviations(exposure.first_order(moves), meetings, due, settings)
+        aged = engine.aged(book, horizon)
+        moves = _backfilled(daily.shocks(aged))
+        due = reactions(market, engine.closes_ahead(horizon))
+        past, ahead = deviations(aged.first_order(moves), meetings, due, settings)
         past = past[1:][-window:]
         # What a surprise on each day ahead adds up to by the horizon.
-        echoes = np.cumsum(momentum ** np.arange(horizon))[::-1]
-        weights = ahead * echoes
+        momentum_weights = np.cumsum(momentum ** np.arange(horizon))[::-1]
+        weights = ahead * momentum_weights
 
         def path(factor: FloatArray) -> FloatArray:
             surprises = factor[-len(past) :] - momentum * factor[-len(past) - 1 : -1]
-            inherited = momentum * echoes[0] * factor[-1]
+            inherited = momentum * momentum_weights[0] * factor[-1]
             return np.asarray(inherited + np.correlate(surprises / past, weights))
 
         size = len(past) - horizon + 1
         return Scenarios(
-            exposure,
+            aged,
             moves.map(path, size),
             smoothed,
             dates=daily.last(size).end_dates,
@@ -62,8 +61,8 @@ def build(request: Request) -> Model:
     return forecast
 
 
-def _backfilled(moves: Shocks) -> Shocks:
-    """Repeat a spread's or the volatility's changes backwards over the days before its history.
+def _backfilled(shocks: Shocks) -> Shocks:
+    """Repeat a factor's changes backwards over the days before its history.
 
     Otherwise those days would pass for calm ones, and hide the whole risk of a hedged book.
     """
@@ -74,11 +73,11 @@ def _backfilled(moves: Shocks) -> Shocks:
             return changes
         return np.tile(known, len(changes) // len(known) + 1)[-len(changes) :]
 
-    return replace(
-        moves,
-        spreads={bond: fill(changes) for bond, changes in moves.spreads.items()},
-        volatility=None if moves.volatility is None else fill(moves.volatility),
-    )
+    filled = {
+        factor: moves if family_of(factor).covers_every_close else fill(moves)
+        for factor, moves in shocks.moves.items()
+    }
+    return Shocks(shocks.size, filled)
 
 
 def deviations(

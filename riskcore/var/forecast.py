@@ -11,7 +11,8 @@ import numpy as np
 
 from riskcore.errors import NotComputable
 from riskcore.numeric import DateArray, FloatArray, IntArray
-from riskcore.var.revaluation import Exposure, Shocks
+from riskcore.reason import Reason
+from riskcore.var.revaluation import AgedBook, Shocks
 from riskcore.var.tail import Rule, TooFewScenarios, Weights, antithetic_error, empirical
 
 
@@ -25,13 +26,13 @@ class Estimate:
 
     def __post_init__(self) -> None:
         if not all(map(math.isfinite, (self.var, self.es, self.std_error or 0.0))):
-            raise NotComputable("the VaR is not a finite number")
+            raise NotComputable(Reason("var_not_finite", "the VaR is not a finite number"))
 
 
 class Forecast(Protocol):
     def estimate(self, level: float) -> Estimate: ...
 
-    def allocator(self, level: float) -> Callable[[Exposure], Estimate]:
+    def allocator(self, level: float) -> Callable[[AgedBook], Estimate]:
         """What a part of the book contributes. The parts of the book add up to `estimate`."""
 
 
@@ -48,7 +49,7 @@ def estimates(forecast: Forecast, levels: Iterable[float]) -> dict[float, Estima
 class Scenarios:
     """A forecast by full revaluation."""
 
-    exposure: Exposure
+    aged: AgedBook
     shocks: Shocks
     rule: Rule = empirical
     antithetic: bool = False
@@ -60,9 +61,11 @@ class Scenarios:
     @cached_property
     def pnl(self) -> FloatArray:
         with np.errstate(all="ignore"):
-            pnl = self.exposure.pnl(self.shocks)
+            pnl = self.aged.pnl(self.shocks)
         if not np.isfinite(pnl).all():
-            raise NotComputable("a scenario gives a P&L that is not a finite number")
+            raise NotComputable(
+                Reason("scenario_not_finite", "a scenario gives a P&L that is not a finite number")
+            )
         return pnl
 
     @cached_property
@@ -89,7 +92,7 @@ class Scenarios:
         tail = np.flatnonzero(self.pnl <= self._ordered(level)[count - 1])
         return tail[np.argsort(self.pnl[tail], kind="stable")[:count]]
 
-    def allocator(self, level: float) -> Callable[[Exposure], Estimate]:
+    def allocator(self, level: float) -> Callable[[AgedBook], Estimate]:
         """A part's loss in the book's worst scenarios, at the book's weights (Euler's rule)."""
         weights, worst = self.weights(level), self.worst(level)
         shocks = self.shocks.map(lambda moves: moves[worst], len(worst))

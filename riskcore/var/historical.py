@@ -16,7 +16,7 @@ def build(request: Request) -> Model:
     def forecast(book: Book, horizon: int) -> Scenarios:
         history = recent(horizon)
         history.require(window, name)
-        exposure = engine.exposure(book, horizon)
-        return Scenarios(exposure, history.shocks(exposure), dates=history.end_dates)
+        aged = engine.aged(book, horizon)
+        return Scenarios(aged, history.shocks(aged), dates=history.end_dates)
 
     return forecast

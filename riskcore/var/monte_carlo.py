@@ -1,4 +1,4 @@
-"""Monte Carlo VaR from a fitted term-structure model. Spreads and option volatility are held."""
+"""Monte Carlo VaR from a fitted term-structure model. All factors but DI are held still."""
 
 from contextlib import suppress
 from datetime import date
@@ -7,12 +7,14 @@ from functools import cache
 import numpy as np
 
 from riskcore.errors import NotComputable
+from riskcore.market.factors.di import DI, scaled_to_today
+from riskcore.market.legs import Factor
 from riskcore.numeric import FloatArray, derive_seed
+from riskcore.reason import Reason
 from riskcore.var.book import Book
 from riskcore.var.engine import Model, Request
 from riskcore.var.forecast import Scenarios
-from riskcore.var.history import in_proportion
-from riskcore.var.revaluation import Shocks
+from riskcore.var.revaluation import AgedBook, Shocks
 
 
 def path_seed(day: date, name: str) -> int:
@@ -23,7 +25,7 @@ def build(request: Request) -> Model:
     """One set of paths a horizon serves every book and level."""
     name, engine, simulator = request.name, request.engine, request.fit
     if simulator is None:
-        raise NotComputable(f"{name} has not been fitted")
+        raise NotComputable(Reason("not_fitted", "{model} has not been fitted", model=name))
     market, paths = engine.market, engine.settings.paths
 
     @cache
@@ -31,7 +33,7 @@ def build(request: Request) -> Model:
         needed: set[int] = set()
         for book in request.books:
             with suppress(NotComputable):  # It is raised again for that book alone.
-                needed.update(engine.exposure(book, horizon).tenors)
+                needed.update(factor.business_days for factor in _on_di(engine.aged(book, horizon)))
         if not needed:
             return {}
         if len(needed) == 1:  # BLAS rounds a lone column differently from one among others.
@@ -42,13 +44,16 @@ def build(request: Request) -> Model:
         curve = dict(zip(tenors, np.ascontiguousarray(ratios.T), strict=True))
         if engine.proportional:
             for tenor, rate in zip(tenors, simulator.yields(np.array(tenors)), strict=True):
-                today = float(market.curves.log_discount(market.today, tenor))
-                curve[tenor] = in_proportion(curve[tenor], -rate * tenor / 252, today)
+                curve[tenor] = scaled_to_today(market, tenor, curve[tenor], -rate * tenor / 252)
         return curve
 
     def forecast(book: Book, horizon: int) -> Scenarios:
-        exposure = engine.exposure(book, horizon)
-        curve = {tenor: simulate(horizon)[tenor] for tenor in exposure.tenors}
-        return Scenarios(exposure, Shocks(paths, curve), antithetic=True)
+        aged = engine.aged(book, horizon)
+        curve = {factor: simulate(horizon)[factor.business_days] for factor in _on_di(aged)}
+        return Scenarios(aged, Shocks(paths, curve).holding(aged.factors), antithetic=True)
 
     return forecast
+
+
+def _on_di(aged: AgedBook) -> list[Factor]:
+    return [factor for factor in aged.factors if factor.family == DI.name]

@@ -7,13 +7,16 @@ import numpy as np
 
 from riskcore.errors import NotComputable
 from riskcore.market.curve import VERTICES
-from riskcore.market.instruments import Instrument, Zero
-from riskcore.market.marks import bond_spread, mark, payments
-from riskcore.market.spreads import spread_changes
+from riskcore.market.factors.di import DI
+from riskcore.market.factors.registry import family_of
+from riskcore.market.instruments.instrument import Instrument
+from riskcore.market.legs import Factor
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 from riskcore.var.book import Book
 from riskcore.var.engine import Engine
-from riskcore.var.revaluation import Exposure, Shocks
+from riskcore.var.history import History
+from riskcore.var.revaluation import AgedBook, Shocks
 
 _SHAPE_TENORS = np.array([tenor for tenor in VERTICES if 21 <= tenor <= 1260])
 
@@ -30,98 +33,121 @@ class Split:
     rest: float
 
 
+@dataclass(frozen=True)
+class _CurveShapes:
+    """Three polynomials in ln(tenor), fitted to the changes in yield at the vertices.
+
+    Each is flat outside the vertices from `shortest` to `longest`.
+    """
+
+    shortest: int
+    longest: int
+    level: FloatArray
+    """The coefficient of the best constant."""
+    slope: FloatArray
+    """Those of the best line."""
+    curvature: FloatArray
+    """Those of the best parabola."""
+
+    def moves(self, tenor: int) -> list[float]:
+        """The change in ln P at `tenor` under each of the three."""
+        at = np.log(min(max(tenor, self.shortest), self.longest))
+        fits = (self.level, self.slope, self.curvature)
+        return [-tenor / 252 * float(np.polynomial.polynomial.polyval(at, fit)) for fit in fits]
+
+
 class Period:
     """From the close of `start` to that of `end`."""
 
     def __init__(self, start: Engine, end: Engine) -> None:
-        self._start, self._end = start, end
+        self._start = start
         self._before, self._after = start.market, end.market
         self._rows = np.array([self._before.today, self._after.today])
-        self._units: dict[Instrument, float] = {}
+        self._moves = History(end.levels, self._rows[:1], self._rows[1:])
+        self._unit_pnl: dict[Instrument, float] = {}
+        self._unit_steps: dict[Instrument, FloatArray] = {}
 
     @property
     def crosses_gap(self) -> bool:
         """One missing trading day is bridged; across more there is no P&L."""
-        first, last = self._after.curves.gaps[self._rows]
+        first, last = self._after.closes.gaps[self._rows]
         return bool(first != last)
 
     def hypothetical(self, book: Book) -> float:
-        """Value at the end, plus cash received, less the value at the start, all carried at CDI.
-
-        A `ZERO n` is not carried.
-        """
-        before, after = self._before, self._after
+        """Value at the end, plus cash received, less the value at the start, all carried at CDI."""
         if self.crosses_gap:
             raise NotComputable(
-                f"more than one trading day in a row is missing from {before.day} to {after.day}"
+                Reason(
+                    "gap",
+                    "more than one trading day in a row is missing from {first} to {last}",
+                    first=self._before.day,
+                    last=self._after.day,
+                )
             )
         for instrument in book:
-            if instrument not in self._units:
-                self._units[instrument] = self._unit(instrument)
-        return sum((held * self._units[instrument] for instrument, held in book.items()), 0.0)
+            if instrument not in self._unit_pnl:
+                self._unit_pnl[instrument] = self._pnl_of(instrument)
+        return sum((held * self._unit_pnl[instrument] for instrument, held in book.items()), 0.0)
 
-    def _unit(self, instrument: Instrument) -> float:
+    def risk_theoretical(self, book: Book) -> float:
+        """The scenario formula under the moves that the VaR model's risk factors really made."""
+        aged = self._aged(book)
+        return float(aged.pnl(self._moves.shocks(aged))[0])
+
+    def split(self, book: Book) -> Split:
+        """Revalue after each cause in turn: time, the three shapes of the curve, and spreads."""
+        for instrument in book:
+            if instrument not in self._unit_steps:
+                self._unit_steps[instrument] = self._steps_of(instrument)
+        steps = sum((held * self._unit_steps[each] for each, held in book.items()), np.zeros(4))
+        level, slope, curvature, spread = np.diff(steps, prepend=0.0).tolist()
+        carry = self._aged(book).carry
+        rest = self.hypothetical(book) - carry - float(steps[-1])
+        return Split(carry, level, slope, curvature, spread, rest)
+
+    def _pnl_of(self, instrument: Instrument) -> float:
         before, after = self._before, self._after
-        first, last = mark(before, instrument), mark(after, instrument)
-        paid = payments(before, after, instrument)
-        if isinstance(instrument, Zero) or not (first or paid):
+        first, last = instrument.mark(before).price, instrument.mark(after).price
+        paid = instrument.payments(before, after)
+        if not instrument.is_funded or not (first or paid):
             return last - first
         cash = sum(amount * after.accrual(day, after.day) for day, amount in paid)
         return last + cash - first * self._accrual
+
+    def _steps_of(self, instrument: Instrument) -> FloatArray:
+        """One unit's gain after the level, the slope, the curvature, and then spreads too."""
+        own_moves = instrument.own_moves(self._before, self._after)
+
+        def steps(factor: Factor) -> list[float]:
+            if factor.family == DI.name:
+                level, slope, curvature = self._shapes.moves(factor.business_days)
+                return [level, slope, curvature, curvature]
+            if family_of(factor).risk_class != "credit_spread":
+                return [0.0] * 4
+            if factor.family in own_moves:
+                return [0.0, 0.0, 0.0, own_moves[factor.family]]
+            return [0.0, 0.0, 0.0, float(self._moves.moves(factor)[0])]
+
+        aged = self._aged({instrument: 1.0})
+        return aged.response(Shocks(4, {f: np.array(steps(f)) for f in aged.factors}))
 
     @cached_property
     def _accrual(self) -> float:
         return self._after.accrual(self._before.day, self._after.day)
 
-    def risk_theoretical(self, book: Book) -> float:
-        """The scenario formula under the moves that the VaR model's risk factors really made."""
-        exposure, (first, last) = self._exposure(book), self._rows
-        spreads = {
-            bond: spread_changes(self._after, bond.kind, days, first + 1).sum(keepdims=True)
-            for bond, days in exposure.bonds.items()
-        }
-        volatility = None
-        if exposure.has_options:
-            volatility = np.diff(self._end.factors.log_volatility[[first, last]])
-        curve = {tenor: self._log_ratio(tenor) for tenor in exposure.tenors}
-        return float(exposure.pnl(Shocks(1, curve, spreads, volatility))[0])
+    @cached_property
+    def _business_days(self) -> int:
+        return self._before.business.count(self._before.day, self._after.day)
 
-    def split(self, book: Book) -> Split:
-        """Revalue after each cause in turn: time, the three shapes of the curve, and spreads."""
-        exposure = self._exposure(book)
-        curve = {tenor: self._shapes(tenor) for tenor in exposure.tenors}
-        last_only = np.array([0.0, 0.0, 0.0, 1.0])
-        spreads = {
-            bond: last_only * (bond_spread(self._after, bond) - bond_spread(self._before, bond))
-            for bond in exposure.bonds
-        }
-        steps = exposure.response(Shocks(4, curve, spreads))
-        level, slope, curvature, spread = np.diff(steps, prepend=0.0).tolist()
-        rest = self.hypothetical(book) - exposure.carry - float(steps[-1])
-        return Split(exposure.carry, level, slope, curvature, spread, rest)
-
-    def _exposure(self, book: Book) -> Exposure:
-        return self._start.aged(
-            book, self._before.business.count(self._before.day, self._after.day)
-        )
-
-    def _log_ratio(self, tenor: int) -> FloatArray:
-        return np.diff(self._after.curves.log_discount(self._rows, tenor))
-
-    def _shapes(self, tenor: int) -> FloatArray:
-        """The shock of the level, then with the slope, then twice with the curvature too."""
-        (shortest, longest), fits = self._fits
-        at = np.log(min(max(tenor, shortest), longest)) ** np.arange(3)
-        return np.asarray(-tenor / 252 * (fits * at).sum(axis=1))
+    def _aged(self, book: Book) -> AgedBook:
+        return self._start.aged_by(book, self._business_days)
 
     @cached_property
-    def _fits(self) -> tuple[tuple[int, int], FloatArray]:
-        """A constant, a line and a parabola in ln(tenor) through the vertices' changes in yield."""
+    def _shapes(self) -> _CurveShapes:
         curves = self._after.curves
         reached = int(np.count_nonzero(curves.longest[self._rows].min() >= _SHAPE_TENORS))
         tenors = _SHAPE_TENORS[: max(reached, 3)]
         changes = np.diff(curves.yields(self._rows[:, None], tenors), axis=0)[0]
-        powers, fits = np.log(tenors)[:, None] ** np.arange(3), np.zeros((3, 3))
-        for terms in (1, 2, 3):
-            fits[terms - 1, :terms] = np.linalg.lstsq(powers[:, :terms], changes)[0]
-        return (int(tenors[0]), int(tenors[-1])), fits[[0, 1, 2, 2]]
+        powers = np.log(tenors)[:, None] ** np.arange(3)
+        level, slope, curvature = (np.linalg.lstsq(powers[:, :n], changes)[0] for n in (1, 2, 3))
+        return _CurveShapes(int(tenors[0]), int(tenors[-1]), level, slope, curvature)

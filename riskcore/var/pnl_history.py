@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from riskcore.errors import NotComputable
+from riskcore.errors import NotComputable, TooLittleHistory
+from riskcore.reason import Reason
 from riskcore.var.book import Book
 from riskcore.var.challengers.forecast import Forecasts, forecast
 from riskcore.var.engine import Model, Request
 from riskcore.var.forecast import Estimate
-from riskcore.var.history import History, ShortHistory
-from riskcore.var.revaluation import Exposure
+from riskcore.var.history import History
+from riskcore.var.revaluation import AgedBook
 
 _ENOUGH_FOR_ANY = 250
 
@@ -17,19 +18,19 @@ _ENOUGH_FOR_ANY = 250
 @dataclass(frozen=True, eq=False)
 class _Fitted:
     estimates: Mapping[float, Estimate]
-    exposure: Exposure
+    aged: AgedBook
     history: History
 
     def estimate(self, level: float) -> Estimate:
         return self.estimates[level]
 
-    def allocator(self, level: float) -> Callable[[Exposure], Estimate]:
+    def allocator(self, level: float) -> Callable[[AgedBook], Estimate]:
         """In proportion to a part's beta to the book over the history."""
-        shocks, whole = self.history.shocks(self.exposure), self.estimates[level]
-        pnl = self.exposure.response(shocks)
+        shocks, whole = self.history.shocks(self.aged), self.estimates[level]
+        pnl = self.aged.response(shocks)
         square = float((pnl * pnl).sum())
 
-        def allocate(part: Exposure) -> Estimate:
+        def allocate(part: AgedBook) -> Estimate:
             beta = float((part.response(shocks) * pnl).sum()) / square if square else 0.0
             return Estimate(beta * whole.var, beta * whole.es)
 
@@ -42,13 +43,17 @@ def build(request: Request) -> Model:
     fits: dict[object, Forecasts] = {}
 
     def fit(book: Book) -> Forecasts:
-        exposure = engine.exposure(book, 1)
-        pnl = exposure.pnl(history.shocks(exposure))
+        aged = engine.aged(book, 1)
+        pnl = aged.pnl(history.shocks(aged))
         try:
             return forecast(name, pnl, settings.levels, settings.horizons, engine.challengers)
         except NotComputable as error:
             if len(history) < _ENOUGH_FOR_ANY:
-                raise ShortHistory(f"the history is too short: {error}") from None
+                raise TooLittleHistory(
+                    Reason(
+                        "short_history", "the history is too short: {reason}", reason=error.reason
+                    )
+                ) from None
             raise
 
     def model(book: Book, horizon: int) -> _Fitted:
@@ -56,6 +61,6 @@ def build(request: Request) -> Model:
         if key not in fits:
             fits[key] = fit(book)
         estimates = {level: Estimate(*fits[key][horizon, level]) for level in settings.levels}
-        return _Fitted(estimates, engine.exposure(book, horizon), history)
+        return _Fitted(estimates, engine.aged(book, horizon), history)
 
     return model

@@ -1,13 +1,7 @@
 """The VaR models. A new one is a module with `build(request) -> Model`, and a line here."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
-
 from riskcore.models.settings import TERM_STRUCTURE_MODELS
 from riskcore.var.challengers.settings import CHALLENGERS
-
-if TYPE_CHECKING:
-    from riskcore.var.engine import Model, Request
 
 # A model's name, and the module whose `build` makes it.
 VAR_MODELS = {
@@ -17,8 +11,3 @@ VAR_MODELS = {
     "fhs": "filtered",
     **dict.fromkeys(TERM_STRUCTURE_MODELS, "monte_carlo"),
 }
-
-
-def build_model(request: "Request") -> "Model":
-    model: Model = import_module(f"riskcore.var.{VAR_MODELS[request.name]}").build(request)
-    return model

@@ -1,11 +1,14 @@
-"""Instant shifts of the yearly rates: DV01 by vertex, and the user's own curve shifts."""
+"""Instant bumps of the risk factors: sensitivities by vertex, and the user's own shifts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from riskcore.market.curve import VERTICES
-from riskcore.market.pricing import BASIS_POINT
+from riskcore.market.factors.di import DI
+from riskcore.market.factors.family import Family
+from riskcore.market.factors.registry import FAMILIES, family_of
+from riskcore.market.legs import Factor
 from riskcore.numeric import FloatArray
 from riskcore.var.book import Book
 from riskcore.var.engine import Engine
@@ -13,38 +16,55 @@ from riskcore.var.revaluation import Shocks
 from riskcore.var.settings import CurveShift
 
 
-def dv01(engine: Engine, book: Book) -> dict[int, float]:
-    """What the book loses when one vertex rises by a basis point, for those that it depends on.
-
-    The rise fades linearly to the neighbouring vertices, so the vertices add up to a parallel one.
-    """
-
-    def rises(tenor: int) -> FloatArray:
-        place = np.interp(tenor, VERTICES, np.arange(len(VERTICES)))
-        return np.asarray(np.maximum(1 - np.abs(np.arange(len(VERTICES)) - place), 0))
-
-    gains = _shifted(engine, book, rises, len(VERTICES)).tolist()
-    return {vertex: -gain for vertex, gain in zip(VERTICES, gains, strict=True) if gain}
-
-
-def shift_pnl(engine: Engine, book: Book, shifts: tuple[CurveShift, ...]) -> dict[str, float]:
-    """The book's P&L under each shift, by its name."""
-
-    def rises(tenor: int) -> FloatArray:
-        return np.array([np.interp(tenor, s.business_days, s.basis_points) for s in shifts])
-
-    gains = _shifted(engine, book, rises, len(shifts)).tolist()
-    return {shift.name: gain for shift, gain in zip(shifts, gains, strict=True)}
-
-
-def _shifted(
-    engine: Engine, book: Book, basis_points: Callable[[int], FloatArray], size: int
+def bumped_pnl(
+    engine: Engine, book: Book, family: Family, units: Callable[[int], FloatArray], size: int
 ) -> FloatArray:
-    """ln(P after / P before) = −τ/252 · ln((1 + r + shift) / (1 + r))."""
-    exposure, market = engine.exposure(book, 0), engine.market
-    rates = market.curves.rates(market.today, exposure.tenors)
-    curve = {
-        tenor: -tenor / 252 * np.log1p(basis_points(tenor) * BASIS_POINT / (1 + rate))
-        for tenor, rate in zip(exposure.tenors, rates, strict=True)
+    """The book's gain under `size` bumps of one family, with all others held.
+
+    `units` gives the sizes of the bumps at a number of business days.
+    """
+    aged = engine.aged(book, 0)
+    moves = {
+        factor: family.bump(engine.market, factor, units(factor.business_days))
+        for factor in aged.factors
+        if factor.family == family.name
     }
-    return exposure.response(Shocks(size, curve))
+    return aged.response(Shocks(size, moves).holding(aged.factors))
+
+
+def sensitivities(engine: Engine, book: Book) -> dict[Factor, float]:
+    """What the book loses when a vertex of a family rises by a basis point, or by 1% of itself if
+    it is a volatility. Vertices that it does not depend on are left out."""
+    families = dict.fromkeys(map(family_of, engine.aged(book, 0).factors))
+    return {
+        family.at(vertex): loss
+        for family in families
+        for vertex, loss in by_vertex(engine, book, family, family.vertices).items()
+    }
+
+
+def dv01(engine: Engine, book: Book) -> dict[int, float]:
+    """The sensitivities to DI at the curve's own vertices, the last standing for all beyond."""
+    return by_vertex(engine, book, DI, VERTICES)
+
+
+def by_vertex(
+    engine: Engine, book: Book, family: Family, vertices: Sequence[int]
+) -> dict[int, float]:
+    """A rise fades linearly to the neighbouring vertices, so together they make a parallel one."""
+    places = np.arange(len(vertices))
+
+    def rises(business_days: int) -> FloatArray:
+        distances = np.abs(places - np.interp(business_days, vertices, places))
+        return np.asarray(np.maximum(1 - distances, 0))
+
+    gains = bumped_pnl(engine, book, family, rises, len(vertices)).tolist()
+    return {vertex: -gain for vertex, gain in zip(vertices, gains, strict=True) if gain}
+
+
+def shift_pnl(engine: Engine, book: Book, shifts: Sequence[CurveShift]) -> dict[str, float]:
+    """The book's P&L under each shift, by its name."""
+    return {
+        shift.name: float(bumped_pnl(engine, book, FAMILIES[shift.family], shift.at, 1)[0])
+        for shift in shifts
+    }

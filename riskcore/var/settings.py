@@ -4,9 +4,11 @@ import datetime
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from riskcore.market.instruments import LONGEST_TENOR
+from riskcore.market.curve import LONGEST_TENOR
+from riskcore.numeric import FloatArray
 from riskcore.section import Section
 from riskcore.var.registry import VAR_MODELS
 
@@ -93,6 +95,21 @@ class CurveShift(Section):
     name: str = Field(min_length=1)
     basis_points: tuple[Annotated[float, Field(ge=-5000, le=50_000)], ...] = Field(min_length=1)
     business_days: tuple[Annotated[int, Field(ge=1, le=LONGEST_TENOR)], ...] = (252,)
+    family: str = "di"
+
+    def at(self, business_days: int) -> FloatArray:
+        """The shift at a tenor, as an array of one."""
+        return np.interp([business_days], self.business_days, self.basis_points)
+
+    @field_validator("family")
+    @classmethod
+    def _is_a_family(cls, name: str) -> str:
+        # Importing the families is slow, and `riskcore price` reads the settings too.
+        from riskcore.market.factors.registry import FAMILIES
+
+        if name not in FAMILIES:
+            raise ValueError(f"expected one of {', '.join(FAMILIES)}")
+        return name
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
@@ -120,7 +137,8 @@ class StressSettings(Section):
             CurveShift(name="down 100 bp", basis_points=(-100,)),
             CurveShift(name="steeper", basis_points=(-50, 100), business_days=(63, 1260)),
         ),
-        description="Changes in the yearly rates, linear between their tenors and flat outside.",
+        description="Changes in the yearly rates, linear between their tenors and flat outside. "
+        'Add family = "ltn_spread", or another of risk.sensitivity, to shift that instead of DI.',
     )
 
     @model_validator(mode="after")

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 from scipy.ndimage import rank_filter
 
+from riskcore.reason import Reason
 from riskcore.var.book import Book
 from riskcore.var.engine import Engine
 from riskcore.var.history import History
@@ -29,9 +30,9 @@ def stressed_var(engine: Engine, book: Book, horizon: int) -> StressedVar:
     Many windows hold the same worst days and so tie; the earliest is given.
     """
     history = engine.history(horizon)
-    history.require(YEAR, "stressed VaR")
-    exposure = engine.exposure(book, horizon)
-    pnl = exposure.pnl(history.shocks(exposure))
+    history.require(YEAR, Reason("stressed_var", "stressed VaR"))
+    aged = engine.aged(book, horizon)
+    pnl = aged.pnl(history.shocks(aged))
     weights, whole = empirical(YEAR, CAPITAL_LEVEL).var, slice(len(pnl) - YEAR + 1)
     losses = 0.0 - np.sum(
         [
@@ -40,18 +41,16 @@ def stressed_var(engine: Engine, book: Book, horizon: int) -> StressedVar:
         ],
         axis=0,
     )
-    first, curves = int(losses.argmax()), engine.market.curves
+    first, closes = int(losses.argmax()), engine.market.closes
     start, end = history.starts[first], history.ends[first + YEAR - 1]
-    return StressedVar(float(losses[first]), curves.day(start), curves.day(end))
+    return StressedVar(float(losses[first]), closes.day(start), closes.day(end))
 
 
 def historical_pnl(engine: Engine, book: Book, days: Iterable[date]) -> dict[date, float]:
     """The P&L if each day's move came at once. A day that is not in the history is left out."""
-    daily, curves = engine.history(1), engine.market.curves
-    rows = [curves.row(day) for day in days if curves.has(day)]
+    daily, closes = engine.history(1), engine.market.closes
+    rows = [closes.row(day) for day in days if closes.has(day)]
     ends = np.array([row for row in rows if row in daily.ends], dtype=np.int64)
-    exposure = engine.exposure(book, 0)
-    pnl = exposure.response(
-        History(daily.factors, ends - 1, ends, daily.proportional).shocks(exposure)
-    )
-    return {curves.day(row): float(gain) for row, gain in zip(ends, pnl, strict=True)}
+    aged = engine.aged(book, 0)
+    pnl = aged.response(History(daily.levels, ends - 1, ends, daily.proportional).shocks(aged))
+    return {closes.day(row): float(gain) for row, gain in zip(ends, pnl, strict=True)}

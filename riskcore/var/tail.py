@@ -7,15 +7,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from riskcore.errors import NotComputable
+from riskcore.errors import TooLittleHistory
 from riskcore.numeric import FloatArray, IntArray
+from riskcore.reason import Reason
 
 # The smoothed VaR averages the quantiles between these multiples of 1 − level. The band leans
 # inwards because a tail is convex: so placed, it is within 1.5% for normal and for cubic tails.
 _BAND = (0.5, 1.6)
 
 
-class TooFewScenarios(NotComputable):
+class TooFewScenarios(TooLittleHistory):
     """The level lies beyond the worst scenario."""
 
 
@@ -68,7 +69,14 @@ def smoothed(scenarios: int, level: float) -> Weights:
 def _tail(scenarios: int, level: float) -> float:
     tail = round(1 - level, 12)
     if scenarios * tail < 1:
-        raise TooFewScenarios(f"{scenarios} scenarios are too few for a level of {level}")
+        raise TooFewScenarios(
+            Reason(
+                "few_scenarios",
+                "{scenarios} scenarios are too few for a level of {level}",
+                scenarios=scenarios,
+                level=level,
+            )
+        )
     return tail
 
 

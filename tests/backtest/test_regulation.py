@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from riskcore.backtest import frtb, traffic_light
-from riskcore.backtest.basel import charge, scaling_rule
 from riskcore.backtest.settings import CapitalSettings
+from riskcore.capital.internal_model import charge, scaling_rule
 from riskcore.errors import NotComputable
 
 

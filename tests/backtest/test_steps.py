@@ -9,9 +9,9 @@ from db.tables.var import pnl, stressed_var, var
 from riskcore.backtest import backtest, registry
 from riskcore.backtest.result import TestResult
 from riskcore.market.calendar import calendars
-from riskcore.pipeline.execute import Batch
-from riskcore.pipeline.run import Job, by_month, run_job
-from riskcore.pipeline.step import Output, Step
+from riskcore.pipeline.engine.execute import MonthRun
+from riskcore.pipeline.engine.run import Job, by_month, run_job
+from riskcore.pipeline.engine.step import Output, Step
 from tests.support import results, rows
 
 DAYS = calendars().trading(date(2020, 1, 1)).days(date(2018, 1, 2), date(2019, 3, 29))
@@ -75,7 +75,7 @@ def write(platform, days):
         Step("pnl", write_pnl),
         Step("stress", write_stress),
     ]
-    batch = Batch(platform, days, "history")
+    batch = MonthRun(platform, days, "history")
     for step in steps:
         batch.run(step, ["fhs", "hs250", "garch", "cir"])
 
@@ -213,8 +213,10 @@ def test_a_series_that_has_failed_for_longer_than_the_window_is_red(platform):
         figures = {"status": "ok", "var": 1} if day == early else {"status": "failed"}
         return Output({var: [key | figures]})
 
-    Batch(platform, [early, *late], "x").run(Step("var", forecast, models=lambda _, m: m), ["fhs"])
-    Batch(platform, late, "x").run(Step("pnl", write_pnl), [])
+    MonthRun(platform, [early, *late], "x").run(
+        Step("var", forecast, models=lambda _, m: m), ["fhs"]
+    )
+    MonthRun(platform, late, "x").run(Step("pnl", write_pnl), [])
     run(platform, late[-1:])
     row = light(platform, day=late[-1])
     assert (row.observations, row.exceptions, row.zone) == (11, 11, "red")
@@ -238,7 +240,7 @@ def test_a_late_day_replaces_the_pnl_that_bridged_it(new_platform):
         return Output({pnl: [row | {"status": "ok", "hypothetical": -500}]})
 
     write(platform, days[21:])
-    batch = Batch(platform, days[20:21], "bridged")
+    batch = MonthRun(platform, days[20:21], "bridged")
     batch.run(Step("pnl", bridge), [])
     run(platform, days[-1:])
     row = light(platform, day=days[-1])
@@ -259,8 +261,8 @@ def test_days_with_nothing_at_risk_are_no_observations(platform):
         actual = 1.0 if i < 5 else -3.0 if i == 8 else None
         return Output({pnl: [row | {"hypothetical": float(i < 5), "actual": actual}]})
 
-    Batch(platform, days, "x").run(Step("var", forecast, models=lambda _, m: m), ["fhs"])
-    Batch(platform, days[1:], "x").run(Step("pnl", outcome), [])
+    MonthRun(platform, days, "x").run(Step("var", forecast, models=lambda _, m: m), ["fhs"])
+    MonthRun(platform, days[1:], "x").run(Step("pnl", outcome), [])
     run(platform, days)
     desk = "SELECT observations, exceptions_99 FROM risk.frtb WHERE date = %s"
     assert rows(platform, desk, days[-1]) == [(6, 1)]

@@ -47,4 +47,4 @@ def market(first=FIRST, last=LAST):
         ((1 + rates) ** (-TENORS / 252)).ravel(),
         calendars(),
     )
-    return Market(calendars(), curves, series)
+    return Market(calendars(), curves.closes, curves, series)

@@ -38,8 +38,8 @@ def _scheduled_dag(file, toml):
     from airflow.dag_processing.dagbag import DagBag
     from airflow.serialization.serialized_objects import DagSerialization
 
-    from riskcore.pipeline.airflow.settings import SETTINGS_VARIABLE
-    from riskcore.pipeline.settings import Settings
+    from riskcore.pipeline.workspace.airflow_settings import SETTINGS_VARIABLE
+    from riskcore.pipeline.workspace.settings import Settings
 
     os.environ[SETTINGS_VARIABLE] = Settings(**tomllib.loads(toml)).model_dump_json()
     try:

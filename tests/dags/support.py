@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import psutil
 
-from riskcore.pipeline.synthetic.files import write_demo_files
+from riskcore.synthetic.files import write_demo_files
 from tests.support import rows
 
 CHEAP = '[run]\nmodels = ["hs125"]\n[var]\nofficial = "hs125"\n[inbox]\nsettle_seconds = 0\n'

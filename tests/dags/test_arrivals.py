@@ -6,10 +6,10 @@ from datetime import date
 import pytest
 
 from db.queries.alerts import Alert
-from riskcore.pipeline import alerts, arrivals
-from riskcore.pipeline.alerts_settings import AlertSettings
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.run import run
+from riskcore.pipeline.airflow import alerts, arrivals
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.pipeline.workspace.alert_settings import AlertSettings
 from tests.dags.support import CHEAP, drop, split_market
 from tests.feeds import files
 from tests.feeds.mock_publishers import publishers

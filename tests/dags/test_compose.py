@@ -15,9 +15,9 @@ import pytest
 import yaml
 
 from db.embedded import free_port
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.run import run
-from riskcore.pipeline.synthetic.files import write_demo_files
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.synthetic.files import write_demo_files
 from tests.dags import support
 from tests.dags.support import CHEAP, metadata, wait_for
 from tests.support import environment, results

@@ -9,10 +9,10 @@ import pytest
 
 from riskcore.errors import RiskcoreError
 from riskcore.pipeline.airflow.once import run_daily_dag
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.run import run
-from riskcore.pipeline.settings import RunSettings
-from riskcore.pipeline.synthetic.files import write_demo_files
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.pipeline.workspace.settings import RunSettings
+from riskcore.synthetic.files import write_demo_files
 from tests.dags.support import CHEAP, MAILED, drop, mail_server, metadata
 from tests.real import shared
 from tests.support import results, riskcore, rows

@@ -10,8 +10,8 @@ from riskcore.market.settings import MarketSettings
 from riskcore.pipeline.airflow import dates
 from riskcore.pipeline.airflow.environment import environment
 from riskcore.pipeline.airflow.stages import stages
-from riskcore.pipeline.registry import MODELS, STEPS, step_named
-from riskcore.pipeline.settings import Settings
+from riskcore.pipeline.engine.registry import MODELS, STEPS, step_named
+from riskcore.pipeline.workspace.settings import Settings
 from tests.dags import probes
 
 B3 = dates.trading_calendar(MarketSettings())

@@ -9,9 +9,9 @@ import httpx
 import psutil
 
 from db.embedded import free_port
-from riskcore.pipeline.arrivals import overdue
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.run import run
+from riskcore.pipeline.airflow.arrivals import overdue
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
 from tests.dags import support
 from tests.dags.support import CHEAP, MAILED, drop, metadata, wait_for
 from tests.support import environment, results, riskcore, rows

@@ -2,8 +2,8 @@ import psycopg
 import pytest
 
 from db.connect import connect
-from riskcore.pipeline.database import analyst_address
-from riskcore.pipeline.platform import open_platform
+from riskcore.pipeline.commands.database import analyst_address
+from riskcore.pipeline.workspace.platform import open_platform
 from tests.support import riskcore, rows
 
 

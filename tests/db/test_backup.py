@@ -3,8 +3,8 @@ import pytest
 
 from db.errors import DatabaseError
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline.database import analyst_address, back_up, restore
-from riskcore.pipeline.run import run
+from riskcore.pipeline.commands.database import analyst_address, back_up, restore
+from riskcore.pipeline.engine.run import run
 from tests.support import riskcore, rows
 
 

@@ -9,7 +9,7 @@ from db.connect import connect, create_engine, ensure_database, plain_url
 from db.errors import DatabaseError
 from db.migrate import downgrade, revisions, upgrade
 from db.schema import metadata, views
-from riskcore.pipeline.platform import bundled, open_platform
+from riskcore.pipeline.workspace.platform import bundled, open_platform
 from tests.support import rows
 
 

@@ -135,7 +135,7 @@ def anbima(day, rate="14,2000"):
 
 def load(platform, *contents, **options):
     """Load each content as a file of its own, in one call."""
-    from riskcore.pipeline.load import load_files
+    from riskcore.pipeline.ingest.load import load_files
 
     paths = [platform.home / f"file{number}.csv" for number in range(len(contents))]
     for path, content in zip(paths, contents, strict=True):

@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from riskcore.market.calendar import calendars
-from riskcore.market.instruments import Bond
-from riskcore.market.pricing import bond_price, di1_price
+from riskcore.market.instruments.di1 import di1_price
+from riskcore.market.instruments.registry import federal_bond
 from tests.feeds import files
 from tests.feeds.files import batches, read, refusal, self_extracting, zipped
 from tests.real import shared
@@ -94,7 +94,7 @@ def test_every_real_anbima_price_reproduces_from_its_rate(name, count):
     rows = read(*sample(f"anbima/{name}"))
     assert len(rows) == count
     for day, kind, maturity, rate, pu, _ in rows:
-        assert bond_price(Bond(kind, maturity), day, rate, calendars().business(day)) == pu
+        assert federal_bond(kind, maturity).price(day, rate, calendars().business(day)) == pu
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,7 @@ from riskcore.errors import NotComputable, RiskcoreError
 from riskcore.market.calendar import calendars
 from riskcore.market.curve import Curves
 from riskcore.market.holidays import Holiday
-from riskcore.market.instruments import parse_instrument
-from riskcore.market.pricing import bond_rate, quote
+from riskcore.market.instruments.registry import parse_instrument
 from tests.real import real_market, shared
 
 D = date.fromisoformat
@@ -21,7 +20,7 @@ D = date.fromisoformat
 
 def priced(name, day, percent, known_on=None):
     business = calendars().business(D(known_on or day))
-    return quote(parse_instrument(name), D(day), percent / 100, business)
+    return parse_instrument(name).quote(D(day), percent / 100, business)
 
 
 @pytest.mark.parametrize(
@@ -54,7 +53,7 @@ def test_dv01_is_the_loss_for_one_basis_point():
 def test_bond_rate_inverts_the_price():
     day = D("2008-05-21")
     bond = parse_instrument("NTN-F 2014-01-01")
-    assert bond_rate(bond, day, 903.075616, calendars().business(day)) == pytest.approx(0.1366)
+    assert bond.rate_at(day, 903.075616, calendars().business(day)) == pytest.approx(0.1366)
 
 
 def test_anbima_prices_of_2026_02_06():
@@ -137,13 +136,13 @@ def test_flat_forward_between_two_contracts():
 def test_one_missing_day_is_bridged_and_a_longer_gap_is_not():
     days = ["2020-01-06", "2020-01-07", "2020-01-09", "2020-01-14", "2020-01-15"]
     curves = curves_of(days, [21], [0.1])
-    assert curves.move_ends(1).tolist() == [1, 2, 4]
-    assert curves.move_ends(2).tolist() == [2]
+    assert curves.closes.move_ends(1).tolist() == [1, 2, 4]
+    assert curves.closes.move_ends(2).tolist() == [2]
 
 
 def test_a_past_market_holds_nothing_later():
     market = real_market().as_of(D("2019-12-26"))
-    assert market.settlement(parse_instrument("DI1F21")) == 95560.37
+    assert parse_instrument("DI1F21").mark(market).price == 95560.37
     assert market.accrual(D("2019-12-23"), market.day) == pytest.approx(1.00017089**2, abs=1e-14)
     with pytest.raises(NotComputable, match="no CDI for 2019-12-27"):
         market.accrual(market.day, D("2019-12-30"))

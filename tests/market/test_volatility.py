@@ -12,7 +12,8 @@ from riskcore.errors import NotComputable
 from riskcore.market.black import black_price, implied_volatility
 from riskcore.market.calendar import calendars
 from riskcore.market.curve import Curves
-from riskcore.market.instruments import IdiOption, parse_instrument
+from riskcore.market.instruments.idi_option import IdiOption
+from riskcore.market.instruments.registry import parse_instrument
 from riskcore.market.series import Series
 from riskcore.market.snapshot import Market
 from riskcore.market.volatility import (
@@ -127,7 +128,7 @@ def synthetic(volatility, months=(5, 7, 10), deviations=(-1.5, -0.4, 0.7, 1.5), 
                 price = black_price(4e5 / discount, strike, level, years, discount, is_call)
                 premiums[IdiOption(2024, month, is_call, strike)] = max(float(price), 0.01)
     series = {"cdi": Series(dates, RATE * ones), "IDI2009": Series(dates[:1], np.array([4e5]))}
-    return Market(calendars(), curves, series, premiums={DAY: premiums})
+    return Market(calendars(), curves.closes, curves, series, premiums={DAY: premiums})
 
 
 def days_to(month):

@@ -28,4 +28,4 @@ def market_of(days, yields, keep=True):
     rows, columns = np.nonzero(keep)
     dates, prices = np.array(days, dtype="datetime64[D]"), np.exp(-yields * TENORS / 252)
     curves = Curves.from_knots(dates[rows], TENORS[columns], prices[keep], calendars())
-    return Market(calendars(), curves)
+    return Market(calendars(), curves.closes, curves)

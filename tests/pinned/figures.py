@@ -14,7 +14,16 @@ import pytest
 from tests.support import rows
 
 # A figure that comes out of an optimiser differs more between machines than plain arithmetic does.
-FITTED = ("gaussian", "cir", "garch", "caviar", "constant_vol", "stochastic_vol", "through", "point")
+FITTED = (
+    "gaussian",
+    "cir",
+    "garch",
+    "caviar",
+    "constant_vol",
+    "stochastic_vol",
+    "through",
+    "point",
+)
 FITTED_TOLERANCE, TOLERANCE = 1e-4, 1e-8
 
 # For each view: the columns that name a row, those of its figures, and which rows are pinned.

@@ -1,7 +1,7 @@
 from datetime import date
 
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.run import run
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
 from riskcore.var.registry import VAR_MODELS
 from tests.pinned.figures import assert_pinned, stored_figures
 from tests.real import shared

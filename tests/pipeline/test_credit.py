@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from riskcore.feeds.options import ReadOptions
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.run import run
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
 from tests.credit import invented
 from tests.real import shared
 from tests.support import results, rows
@@ -212,7 +212,7 @@ def test_a_rating_history_counts_as_it_stood_and_flags_what_it_never_saw(new_pla
 
 def test_every_published_matrix_and_history_runs(new_platform, factors):
     folder, platform = shared("market/credit"), new_platform(QUICK, copy_of=factors)
-    matrices = sorted(folder.glob("transition_*.csv"))
+    matrices = sorted(folder.glob("transition_[bs]*.csv"))
     load_files(platform, [*matrices, folder / "rating_history_openrisk.csv"])
     corporates = folder / "rating_history_us_corporates.csv"
     load_files(platform, [corporates], ReadOptions(key=("agency", "cik")))

@@ -4,8 +4,8 @@ from datetime import date
 
 from db.tables.curve import curve
 from riskcore.errors import NotComputable
-from riskcore.pipeline.execute import Batch
-from riskcore.pipeline.step import Output, Skipped, Step
+from riskcore.pipeline.engine.execute import MonthRun
+from riskcore.pipeline.engine.step import Output, Skipped, Step
 from tests.support import rows
 
 DAY = date(2020, 1, 2)
@@ -26,7 +26,7 @@ STEP = Step("toy", compute, models=lambda settings, selected: selected)
 
 def test_each_model_gets_its_own_status_and_a_retry_adds_nothing(platform):
     models = ["absent", "short", "bug", "nan", "good"]
-    first = Batch(platform, [DAY], "one").run(STEP, models)
+    first = MonthRun(platform, [DAY], "one").run(STEP, models)
     assert [done.status for done in first] == ["skipped", "failed", "failed", "failed", "ok"]
     assert [done.detail for done in first[:3]] == [
         "never loaded",
@@ -34,6 +34,6 @@ def test_each_model_gets_its_own_status_and_a_retry_adds_nothing(platform):
         "KeyError: 'bug'",
     ]
     assert "curve_finite" in first[3].detail
-    again = Batch(platform, [DAY], "two").run(STEP, models)
+    again = MonthRun(platform, [DAY], "two").run(STEP, models)
     assert [(done.status, done.stored) for done in again] == [(d.status, False) for d in first]
     assert rows(platform, "SELECT rate FROM risk.curve_versions") == [(0.1,)]

@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 from db.connect import connect
-from riskcore.pipeline.database import back_up, restore
-from riskcore.pipeline.platform import embedded_server, open_platform
+from riskcore.pipeline.commands.database import back_up, restore
+from riskcore.pipeline.workspace.platform import embedded_server, open_platform
 from tests.support import environment, results, riskcore, rows
 
 RUN = (

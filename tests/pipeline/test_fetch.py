@@ -6,8 +6,8 @@ from itertools import pairwise
 import pytest
 
 from riskcore.market.calendar import calendars
-from riskcore.pipeline import fetch as downloads
-from riskcore.pipeline.fetch import Status, fetch
+from riskcore.pipeline.ingest import fetch as downloads
+from riskcore.pipeline.ingest.fetch import FetchStatus, fetch
 from tests.feeds import files
 from tests.feeds.files import EMPTY_ZIP, ERROR_PAGE, self_extracting, zipped
 from tests.feeds.mock_publishers import publishers
@@ -78,17 +78,17 @@ def test_the_command_loads_every_source_and_then_resumes(mock, new_platform):
 def test_a_holiday_is_not_asked_for_and_an_unpublished_day_is_asked_again(mock, di1):
     carnival, wednesday = date(2025, 3, 4), date(2025, 3, 5)
     report = fetch(di1, carnival, wednesday)
-    assert statuses(report) == [Status.HOLIDAY, Status.NOT_PUBLISHED]
+    assert statuses(report) == [FetchStatus.HOLIDAY, FetchStatus.NOT_PUBLISHED]
     assert not report.failures
     assert mock.asked() == ["SPRD250305.zip", "PR250305.zip", "TS250305.ex_"]
     serve_report(mock, wednesday, prefix="PR")
-    assert statuses(fetch(di1, carnival, wednesday)) == [Status.HOLIDAY, Status.LOADED]
-    assert statuses(fetch(di1, wednesday, wednesday)) == [Status.PRESENT]
+    assert statuses(fetch(di1, carnival, wednesday)) == [FetchStatus.HOLIDAY, FetchStatus.LOADED]
+    assert statuses(fetch(di1, wednesday, wednesday)) == [FetchStatus.PRESENT]
 
 
 def test_a_day_to_come_is_not_asked_for(mock, di1):
     day = date(2090, 3, 14)
-    assert statuses(fetch(di1, day, day)) == [Status.NOT_PUBLISHED]
+    assert statuses(fetch(di1, day, day)) == [FetchStatus.NOT_PUBLISHED]
     assert not mock.requests
 
 
@@ -102,7 +102,7 @@ def test_taxa_swap_serves_until_there_are_settlements(mock, di1):
 def test_yesterdays_file_under_todays_name_leaves_today_missing(mock, di1):
     serve_report(mock, FRIDAY, content_of=THURSDAY)
     (outcome,) = fetch(di1, FRIDAY, FRIDAY).failures
-    assert outcome[2:] == (Status.WRONG_DATE, "SPRD250314.zip holds 2025-03-13")
+    assert outcome[2:] == (FetchStatus.WRONG_DATE, "SPRD250314.zip holds 2025-03-13")
     assert curve_days(di1) == []
 
 
@@ -122,7 +122,7 @@ def test_a_fault_is_retried_and_a_lasting_one_is_an_outage(mock, di1, fault, wor
         serve_report(mock, day)
         mock.faults[f"SPRD{day:%y%m%d}.zip"] = [fault] * times
     report = fetch(di1, THURSDAY, FRIDAY)
-    assert statuses(report) == [Status.LOADED, Status.OUTAGE]
+    assert statuses(report) == [FetchStatus.LOADED, FetchStatus.OUTAGE]
     assert words in report.failures[0].detail
     assert curve_days(di1) == [THURSDAY]
 
@@ -172,7 +172,7 @@ def test_two_requests_at_once_and_an_interruption_keeps_what_was_loaded(mock, di
     assert mock.most_at_once == 2
     kept = curve_days(di1)
     assert kept == days[: downloads._FILES_A_TRANSACTION]
-    assert statuses(fetch(di1, days[0], FRIDAY)).count(Status.PRESENT) == len(kept)
+    assert statuses(fetch(di1, days[0], FRIDAY)).count(FetchStatus.PRESENT) == len(kept)
     assert curve_days(di1) == days
 
 
@@ -201,10 +201,10 @@ def test_twenty_one_years_of_sgs_take_three_requests_with_no_gap_or_repeat(mock,
 @pytest.mark.parametrize(
     ("faults", "status", "requests"),
     [
-        ([], Status.NOT_PUBLISHED, 1),
-        ([(502, b""), (200, ERROR_PAGE), (200, b'[{"data":')], Status.OUTAGE, 3),
-        ([(406, b'{"error": ""}')], Status.OUTAGE, 1),
-        ([(200, b'[{"data": "14/03/2025", "valor": "14.15"}]')], Status.REFUSED, 1),
+        ([], FetchStatus.NOT_PUBLISHED, 1),
+        ([(502, b""), (200, ERROR_PAGE), (200, b'[{"data":')], FetchStatus.OUTAGE, 3),
+        ([(406, b'{"error": ""}')], FetchStatus.OUTAGE, 1),
+        ([(200, b'[{"data": "14/03/2025", "valor": "14.15"}]')], FetchStatus.REFUSED, 1),
     ],
 )
 def test_the_error_replies_of_sgs(mock, new_platform, faults, status, requests):
@@ -217,7 +217,10 @@ def test_the_error_replies_of_sgs(mock, new_platform, faults, status, requests):
 
 def test_anbima_is_asked_for_its_last_days_only(mock, new_platform):
     platform = new_platform(mock.settings(sources=["bonds"], anbima_days=1))
-    assert statuses(fetch(platform, THURSDAY, FRIDAY)) == [Status.NOT_OFFERED, Status.NOT_PUBLISHED]
+    assert statuses(fetch(platform, THURSDAY, FRIDAY)) == [
+        FetchStatus.NOT_OFFERED,
+        FetchStatus.NOT_PUBLISHED,
+    ]
 
 
 def test_the_real_samples_as_served(mock, new_platform):
@@ -237,5 +240,5 @@ def test_the_real_samples_as_served(mock, new_platform):
     }
     days = date(2014, 12, 12), date(2023, 12, 22), date(2026, 2, 6)
     reports = [fetch(platform, day, day) for day in days]
-    assert [statuses(report).count(Status.LOADED) for report in reports] == [3, 1, 1]
+    assert [statuses(report).count(FetchStatus.LOADED) for report in reports] == [3, 1, 1]
     assert "the index was 173,700.94" in reports[0].quarantined[0].reason

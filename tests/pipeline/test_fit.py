@@ -8,7 +8,7 @@ import pytest
 from riskcore.models import estimation
 from riskcore.models.fit import build_model
 from riskcore.models.settings import TERM_STRUCTURE_MODELS
-from riskcore.pipeline.run import Job, run_job
+from riskcore.pipeline.engine.run import Job, run_job
 from tests.support import results, rows
 
 SETTINGS = "[term_structure]\nwindow = 150\nmin_days = 100\n"

@@ -10,10 +10,10 @@ import pytest
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.options import ReadOptions
-from riskcore.pipeline import versions
-from riskcore.pipeline.inbox import load_inbox
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.quarantine import data_problems
+from riskcore.pipeline.ingest import versions
+from riskcore.pipeline.ingest.inbox import load_inbox
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.pipeline.ingest.quarantine import data_problems
 from tests.feeds import files
 from tests.feeds.files import load, settlements
 from tests.real import shared
@@ -164,9 +164,14 @@ def test_the_commands(platform, tmp_path):
 
 def test_the_real_history_loads_as_it_is_and_its_crises_pass(platform):
     market = shared("market")
-    unfit = ("ftse100", "wti", "defaults_sp", "rating_history_us")
-    paths = [*market.glob("history/*"), *market.glob("credit/*")]
-    report = load_files(platform, [path for path in paths if not path.name.startswith(unfit)])
+    # Named, so that a new file among the real data does not break the test.
+    patterns = (
+        *("history/di1_*", "history/cdi.csv", "history/selic.csv", "history/bond_marks.csv.gz"),
+        *("history/idi_*", "history/copom_*", "history/books_zeros*", "history/books_contracts*"),
+        *("history/ibovespa*", "history/sp500*", "history/brl_usd*", "history/us_tbill*"),
+        *("history/brent*", "history/gold*", "credit/transition_[bs]*", "credit/*_openrisk.csv"),
+    )
+    report = load_files(platform, [path for each in patterns for path in market.glob(each)])
     assert not report.quarantined
     assert report.gaps == [(date(2007, 1, 24), date(2007, 1, 24), 1)]
     new = {loaded.file: loaded.new for loaded in report.files}

@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.run import run
-from riskcore.pipeline.synthetic.files import write_demo_files
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.synthetic.files import write_demo_files
 from tests.real import shared
 from tests.support import rows
 

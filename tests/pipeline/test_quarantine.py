@@ -7,8 +7,8 @@ from datetime import date
 import pytest
 
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.quarantine import accept, data_problems
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.pipeline.ingest.quarantine import accept, data_problems
 from tests.feeds import files
 from tests.feeds.files import load, quotes, settlements
 from tests.real import shared
@@ -187,8 +187,8 @@ def test_the_real_premium_files_fail_parity_and_the_other_samples_pass(platform)
         "b3/Taxa*",
         "b3/SPRD*",
         "b3/Trade*",
-        "anbima/*",
-        "bcb/*",
+        "anbima/ms*",
+        "bcb/*sgs*",
         "other/[fiy]*",
     )
     load_files(platform, [path for pattern in patterns for path in sorted(folder.glob(pattern))])

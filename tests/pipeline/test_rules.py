@@ -6,9 +6,9 @@ from datetime import date
 import pytest
 
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.run import run
-from riskcore.pipeline.status import read_status
+from riskcore.pipeline.commands.status import read_status
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
 from tests.support import results, riskcore, rows
 
 # These read the stored history, so one date alone cannot give what a replay gives.
@@ -30,7 +30,7 @@ def test_running_again_changes_nothing(new_platform, replayed, synthetic):
     platform = new_platform(copy_of=replayed)
     load_files(platform, synthetic.history)
     assert run(platform, synthetic.days[-5], synthetic.days[-1]).stored == 0
-    rows(platform, "UPDATE core.result SET basis = 'another release' RETURNING 1")
+    rows(platform, "UPDATE core.result SET fingerprint = 'another release' RETURNING 1")
     assert run(platform, synthetic.days[-1], synthetic.days[-1]).stored == 0
     assert versions(platform) == versions(replayed)
     assert results(platform) == results(replayed)

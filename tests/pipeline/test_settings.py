@@ -3,7 +3,7 @@ import re
 import pytest
 
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline.settings import Settings, read_settings, template
+from riskcore.pipeline.workspace.settings import Settings, read_settings, template
 
 
 def test_the_new_file_gives_the_defaults_with_or_without_its_comment_marks(tmp_path):

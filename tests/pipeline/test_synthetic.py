@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 
 from riskcore.errors import RiskcoreError
-from riskcore.market.marks import mark, payments
 from riskcore.market.volatility import atm_history
-from riskcore.pipeline.inputs import read_inputs
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.synthetic.files import write_demo_files
-from riskcore.pipeline.synthetic.simulation import simulate
+from riskcore.pipeline.engine.stored_market import read_market
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.synthetic.files import write_demo_files
+from riskcore.synthetic.simulation import simulate
 
 
 @pytest.fixture(scope="module")
@@ -24,10 +23,10 @@ def test_the_files_pass_the_checks_and_give_back_the_market(platform, tmp_path, 
     report = load_files(platform, files.history)
     assert not report.quarantined
     assert not report.gaps
-    assert read_inputs(platform).market.day == files.days[-2]
+    assert read_market(platform).market.day == files.days[-2]
     assert not load_files(platform, files.last_day).quarantined
 
-    loaded, simulated = read_inputs(platform).market, demo.market
+    loaded, simulated = read_market(platform).market, demo.market
     assert loaded.day == date(2025, 6, 30)
     rows, tenors = np.arange(len(files.days))[:, None], [1, 21, 252, 2520]
     expected = simulated.curves.rates(rows, tenors)
@@ -82,16 +81,16 @@ def test_volatility_clusters_and_options_price_it(demo):
 
 
 def test_actual_pnl_follows_the_platforms_marks(demo):
-    markets = [demo.market.as_of(day) for day in demo.market.curves.dates[-131:-100].tolist()]
+    markets = [demo.market.as_of(day) for day in demo.market.closes.dates[-131:-100].tolist()]
     for name, book in demo.books.items():
         hypothetical, actual = [], []
         for start, end in pairwise(markets):
             carry = 1 if "steepener" in name else end.accrual(start.day, end.day)
             held = book[max(day for day in book if day <= start.day)]
             gains = [
-                mark(end, each)
-                + sum(cash for _, cash in payments(start, end, each))
-                - carry * mark(start, each)
+                each.mark(end).price
+                + sum(cash for _, cash in each.payments(start, end))
+                - carry * each.mark(start).price
                 for each in held
             ]
             hypothetical.append(np.dot(gains, list(held.values())))

@@ -10,9 +10,9 @@ from benchmarks.printed import GAUSSIAN
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.options import ReadOptions
 from riskcore.market.calendar import calendars
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.run import Job, run_job
-from riskcore.pipeline.whatif import what_if
+from riskcore.pipeline.commands.whatif import what_if
+from riskcore.pipeline.engine.run import Job, run_job
+from riskcore.pipeline.ingest.load import load_files
 from tests.support import results, riskcore, rows
 from tests.var.markets import trading_days
 

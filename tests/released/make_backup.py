@@ -71,7 +71,9 @@ def main(target):
     riskcore("load", *other_files(home / "files", days))
     riskcore("run", "--from", days[-3], "--to", days[-1], "--models", "fhs,hs250")
     riskcore("run", "--date", days[-1])
-    riskcore("explain", "synthetic_bonds", "A synthetic loss.", "--date", days[-3], "--author", "risk")
+    riskcore(
+        "explain", "synthetic_bonds", "A synthetic loss.", "--date", days[-3], "--author", "risk"
+    )
     raise_alert(days[-1])
     riskcore("db", "backup", target)
 

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.report import explain_exception, write_daily, write_regulatory
-from riskcore.pipeline.run import run
-from riskcore.pipeline.synthetic.files import write_demo_files
+from riskcore.pipeline.commands.report import explain_exception, write_daily, write_regulatory
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
+from riskcore.synthetic.files import write_demo_files
 from tests.support import rows
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", "../x", "d'Água"]

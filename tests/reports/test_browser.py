@@ -8,8 +8,8 @@ from dataclasses import replace
 import pytest
 from babel.numbers import format_decimal
 
-from riskcore.pipeline.report import write_daily, write_regulatory
-from riskcore.pipeline.report_settings import ReportSettings
+from riskcore.pipeline.commands.report import write_daily, write_regulatory
+from riskcore.pipeline.workspace.report_settings import ReportSettings
 from tests.support import rows
 
 LIGHTS = """

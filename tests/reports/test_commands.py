@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from riskcore.pipeline.report import write_regulatory
+from riskcore.pipeline.commands.report import write_regulatory
 from tests.support import riskcore, rows
 
 

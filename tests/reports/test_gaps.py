@@ -7,8 +7,8 @@ import pytest
 
 from riskcore.errors import RiskcoreError
 from riskcore.market.calendar import calendars
-from riskcore.pipeline.report import explain_exception, write_daily, write_regulatory
-from riskcore.pipeline.run import run
+from riskcore.pipeline.commands.report import explain_exception, write_daily, write_regulatory
+from riskcore.pipeline.engine.run import run
 
 FEW_CHARTS = "[report]\ncharted_books = 1\n"
 DAYS = calendars().trading(date(2021, 6, 30)).days(date(2021, 6, 1), date(2021, 6, 16))

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline.report import explain_exception, write_daily, write_regulatory
+from riskcore.pipeline.commands.report import explain_exception, write_daily, write_regulatory
 from tests.support import rows
 
 

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 import reports
 from reports.language import language
-from riskcore.pipeline.registry import STEPS
+from riskcore.pipeline.engine.inputs import INPUTS
+from riskcore.pipeline.engine.registry import STEPS
 
 FOLDER = Path(reports.__file__).parent
 
@@ -45,10 +46,11 @@ def test_no_phrase_is_missing_or_unused():
     assert set(phrases_in_use()) == set(words("phrases.pt.toml"))
     assert set(words("stored.en.toml")) <= set(words("stored.pt.toml"))
     assert {f"step {step}" for step in STEPS} <= set(words("stored.en.toml"))
+    assert set(INPUTS) <= set(words("stored.pt.toml"))
 
 
 def test_translations_keep_their_fields():
-    translations = words("phrases.pt.toml") | words("stored.pt.toml")["reasons"]
+    translations = words("phrases.pt.toml") | words("uncoded.pt.toml")["uncoded"]
     for english, portuguese in translations.items():
         assert fields(english) == fields(portuguese), english
 
@@ -69,7 +71,7 @@ def test_moments_are_in_sao_paulo_time():
     assert language("pt").moment(datetime(2025, 3, 15, 0, 30, tzinfo=UTC)) == "14/03/2025 21:30:00"
 
 
-def test_a_reason_is_translated_clause_by_clause_and_an_unknown_one_is_kept():
+def test_a_reason_with_no_code_is_translated_clause_by_clause_and_an_unknown_one_is_kept():
     reason = "oil is stale (last value 2020-03-02); {book}: who knows"
     expected = "oil está defasado (último valor em 02/03/2020); {book}: who knows"
     assert language("pt").reason(reason) == expected

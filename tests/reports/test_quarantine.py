@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from riskcore.pipeline.alerts import check_quarantine
-from riskcore.pipeline.load import load_files
-from riskcore.pipeline.report import write_daily
-from riskcore.pipeline.run import run
+from riskcore.pipeline.airflow.alerts import check_quarantine
+from riskcore.pipeline.commands.report import write_daily
+from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.ingest.load import load_files
 from tests.support import rows
 
 DAY = date(2025, 2, 3)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from riskcore.pipeline.database import query
-from riskcore.pipeline.run import run
+from riskcore.pipeline.commands.database import query
+from riskcore.pipeline.engine.run import run
 from tests.support import rows
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "sql.md").read_text("utf-8")

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline.report import explain_exception, write_regulatory
+from riskcore.pipeline.commands.report import explain_exception, write_regulatory
 from tests.support import rows
 
 

@@ -8,12 +8,11 @@ import numpy as np
 from riskcore.market.calendar import calendars
 from riskcore.market.copom import meetings
 from riskcore.market.curve import Curves
-from riskcore.market.instruments import parse_instrument
+from riskcore.market.instruments.registry import parse_instrument
 from riskcore.market.series import Series
 from riskcore.market.snapshot import Market
 from riskcore.var.book import net
-from riskcore.var.engine import Engine, Request
-from riskcore.var.registry import build_model
+from riskcore.var.engine import Engine, Request, build_model
 from riskcore.var.settings import VarSettings
 
 CDI = 0.10
@@ -43,7 +42,7 @@ def flat_market(yields, days=None, cdi=CDI, **fields):
         "cdi": Series(accruing, np.full(len(accruing), cdi)),
         "IDI2009": Series(accruing, 250_000 * (1 + cdi) ** (np.arange(len(accruing)) / 252)),
     }
-    market = Market(calendars(), curves, series, meetings=meetings(calendars()))
+    market = Market(calendars(), curves.closes, curves, series, meetings=meetings(calendars()))
     return replace(market, **fields).as_of(days[-1])
 
 

@@ -9,17 +9,16 @@ import pytest
 from scipy.stats import norm
 
 from benchmarks.printed import GAUSSIAN
-from riskcore.errors import NotComputable
+from riskcore.errors import NotComputable, TooLittleHistory
 from riskcore.market.black import black_price
 from riskcore.market.copom import reactions
-from riskcore.market.instruments import Bond, parse_instrument
+from riskcore.market.instruments.registry import federal_bond, parse_instrument
 from riskcore.market.series import Series
 from riskcore.models.estimation import fit
 from riskcore.models.settings import ModelSettings
 from riskcore.var import filtered
-from riskcore.var.engine import Engine, Request
-from riskcore.var.history import ShortHistory
-from riskcore.var.registry import TERM_STRUCTURE_MODELS, VAR_MODELS, build_model
+from riskcore.var.engine import Engine, Request, build_model
+from riskcore.var.registry import TERM_STRUCTURE_MODELS, VAR_MODELS
 from riskcore.var.settings import FhsSettings
 from tests.real import real_market
 from tests.var.markets import book, flat_market, forecast, random_walk, trading_days
@@ -78,13 +77,13 @@ def test_the_jump_across_a_gap_is_no_scenario():
 
 @pytest.mark.parametrize("model", FROM_HISTORY)
 def test_a_short_history_gives_a_reason_and_no_figure(model):
-    with pytest.raises(ShortHistory, match=r"too short.* has 19"):
+    with pytest.raises(TooLittleHistory, match=r"too short.* has 19"):
         forecast(flat_market(YIELDS[:20]), model, ZERO)
 
 
 @pytest.mark.parametrize("model", FROM_HISTORY)
 def test_a_date_is_the_same_whatever_came_later(model):
-    day = MARKET.curves.day(1200)
+    day = MARKET.closes.day(1200)
     alone = flat_market(YIELDS[:1201], trading_days(1201, day))
     found = [forecast(m, model, MIXED, 10).estimate(0.99) for m in (alone, MARKET.as_of(day))]
     assert found[0] == found[1]
@@ -94,7 +93,7 @@ def test_a_date_is_the_same_whatever_came_later(model):
 def test_contributions_add_up_and_an_empty_book_has_no_risk(model):
     whole = forecast(MARKET, model, MIXED, 10, ParallelNormal())
     allocate = whole.allocator(0.99)
-    parts = [allocate(part) for part in whole.exposure.positions().values()]
+    parts = [allocate(part) for part in whole.aged.positions().values()]
     total = whole.estimate(0.99)
     assert sum(part.var for part in parts) == pytest.approx(total.var)
     assert sum(part.es for part in parts) == pytest.approx(total.es)
@@ -125,7 +124,7 @@ def test_fhs_finds_the_volatility_after_it_has_quadrupled(horizon):
 def test_fhs_counts_the_meetings_inside_its_horizon():
     """Copom decided on 2019-05-08. Moves after a decision are five times the usual size."""
     changes = np.random.default_rng(5).normal(0, 2e-4, 1599)
-    changes[reactions(MARKET, MARKET.curves.dates) > 0] *= 5
+    changes[reactions(MARKET, MARKET.closes.dates) > 0] *= 5
     market = flat_market(0.12 + np.append(0, np.cumsum(changes)))
 
     def effect(day, horizon):
@@ -165,8 +164,8 @@ def test_the_filter_follows_its_equations():
 def test_a_hedged_bond_keeps_the_risk_of_its_spread(model, marked):
     hedged = {"LTN 2021-01-01": 100_000, "DI1F21": -1000}
     spread = random_walk(1600, seed=2, daily=1e-4) - 0.12
-    rates = Series(MARKET.curves.dates[-marked:], np.expm1(YIELDS + spread)[-marked:])
-    marks = {Bond("LTN", date(2021, 1, 1)): rates}
+    rates = Series(MARKET.closes.dates[-marked:], np.expm1(YIELDS + spread)[-marked:])
+    marks = {federal_bond("LTN", date(2021, 1, 1)): rates}
     found = forecast(flat_market(YIELDS, bond_rates=marks), model, hedged).estimate(0.99)
     years = 400 / 252
     assert found.var == pytest.approx(
@@ -191,7 +190,8 @@ def test_option_volatility_is_a_risk_factor_where_it_has_history():
         price = black_price(forward, option.strike, volatility, left / 252, discount, True)
         premiums[day] = {option: float(price)}
     found = forecast(flat_market([0.12] * 260, premiums=premiums), "hs250", {str(option): 1})
-    assert found.shocks.volatility == pytest.approx(np.diff(logs)[-250:], abs=1e-6)
+    (moves,) = (m for factor, m in found.shocks.moves.items() if factor.family == "volatility")
+    assert moves == pytest.approx(np.diff(logs)[-250:], abs=1e-6)
     assert np.ptp(found.pnl) > 0.15 * price
 
 
@@ -208,8 +208,10 @@ def test_violations_on_the_sample_of_almeida_and_vicente(model, horizon, violati
     """The counts are an independent recomputation of the paper's Table 2 from B3's settlements."""
     market = real_market()
     curves, counts = market.curves, np.zeros(8, dtype=int)
-    for row in range(curves.row(date(2004, 8, 9)), curves.row(date(2007, 8, 6)) + 1 - horizon):
-        built = build_model(Request(model, Engine(market.as_of(curves.day(row)))))
+    for row in range(
+        curves.closes.row(date(2004, 8, 9)), curves.closes.row(date(2007, 8, 6)) + 1 - horizon
+    ):
+        built = build_model(Request(model, Engine(market.as_of(curves.closes.day(row)))))
         hits = []
         for tenor in (126, 252):
             found = built(book({f"ZERO {tenor}": 1}), horizon)

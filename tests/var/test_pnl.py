@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from riskcore.errors import NotComputable
-from riskcore.market.instruments import Bond, parse_instrument
+from riskcore.market.instruments.registry import federal_bond, parse_instrument
 from riskcore.market.series import Series
 from riskcore.var.engine import Engine
 from riskcore.var.pnl import Period
@@ -19,7 +19,7 @@ DAILY = 1.00037829  # 10% a year, as published
 
 
 def period(market, start=None, end=None):
-    start, end = start or market.curves.day(0), end or market.day
+    start, end = start or market.closes.day(0), end or market.day
     return Period(Engine(market.as_of(start)), Engine(market.as_of(end)))
 
 
@@ -73,7 +73,7 @@ def test_no_pnl_across_a_gap_or_without_cdi():
 
 
 def test_a_parallel_move_and_a_wider_spread_are_told_apart():
-    bond, dates = Bond("LTN", date(2021, 1, 1)), np.array(trading_days(2), "datetime64[D]")
+    bond, dates = federal_bond("LTN", date(2021, 1, 1)), np.array(trading_days(2), "datetime64[D]")
     marks = {bond: Series(dates, np.expm1([0.121, 0.134]))}
     day = period(flat_market([0.12, 0.13], bond_rates=marks))
     split, price = day.split({bond: 1.0}), lambda rate: 1000 * math.exp(-rate * 400 / 252)
@@ -100,7 +100,7 @@ def test_the_three_shapes_explain_a_real_crisis():
 @pytest.mark.parametrize("name", ["DI1M19", "LTN 2019-06-03"])
 def test_rounding_makes_no_exception_of_a_book_that_expires_tomorrow(model, name):
     market = flat_market(random_walk(300), cdi=0.064)
-    eve = market.curves.day(-2)
+    eve = market.closes.day(-2)
     for quantity in (-1000, -37, -3, 7, 59, 1000):
         found = forecast(market.as_of(eve), model, {name: quantity}).estimate(0.99)
         assert -period(market, eve).hypothetical(book({name: quantity})) == found.var

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from riskcore.errors import NotComputable
-from riskcore.market.instruments import parse_instrument
-from riskcore.market.marks import mark
-from riskcore.market.pricing import quote
+from riskcore.market.factors.di import DI
+from riskcore.market.factors.option_volatility import VOLATILITY
+from riskcore.market.instruments.registry import parse_instrument
 from riskcore.var.engine import Engine
 from riskcore.var.revaluation import Shocks
 from riskcore.var.sensitivity import dv01, shift_pnl
@@ -25,9 +25,10 @@ INSTRUMENTS = ["DI1F20", "DI1F21", "LTN 2021-01-01", "NTN-F 2025-01-01", "ZERO 2
 
 
 def shifted(market, positions, horizon, change):
-    exposure = Engine(market).exposure(book(positions), horizon)
-    curve = {tenor: np.array([-change * tenor / 252]) for tenor in exposure.tenors}
-    return exposure.pnl(Shocks(1, curve))[0]
+    aged = Engine(market).aged(book(positions), horizon)
+    on_di = [factor for factor in aged.factors if factor.family == "di"]
+    curve = {factor: np.array([-change * factor.business_days / 252]) for factor in on_di}
+    return aged.pnl(Shocks(1, curve).holding(aged.factors))[0]
 
 
 def call(index, rate, days, volatility, strike=268_000):
@@ -72,11 +73,13 @@ def test_a_book_is_the_sum_of_its_positions(quantities, change):
 def test_an_option_is_repriced_by_black_on_the_scenario_curve():
     option, premium = parse_instrument("IDIF20C268000"), call(250_000, 0.12, 149, 0.005)
     market = flat_market([0.12], trading_days(1), premiums={LAST: {option: premium}})
-    assert mark(market, option) == pytest.approx(premium)
-    exposure = Engine(market).exposure({option: 10.0}, 10)
-    shocks = Shocks(1, {139: np.array([-0.01 * 139 / 252])}, volatility=np.log([1.5]))
+    assert option.mark(market).price == pytest.approx(premium)
+    aged = Engine(market).aged({option: 10.0}, 10)
+    shocks = Shocks(
+        1, {DI.at(139): np.array([-0.01 * 139 / 252]), VOLATILITY.at(139): np.log([1.5])}
+    )
     after = call(250_000 * DAILY**10, 0.13, 139, 1.5 * 0.005 * 139 / 149)
-    assert exposure.pnl(shocks)[0] == pytest.approx(10 * (after - premium * DAILY**10))
+    assert aged.pnl(shocks)[0] == pytest.approx(10 * (after - premium * DAILY**10))
 
 
 def test_the_smile_moves_with_the_forward():
@@ -103,11 +106,11 @@ def test_the_smile_narrows_as_the_option_ages():
     knots = np.log(np.array([low, high]) / 250_000) - 0.12 * days / 252
     # The rate that puts the lower strike halfway between the narrowed smile's two points.
     rate = (math.log(low / index) - knots.mean() * shrink**1.5) * 252 / left
-    exposure = Engine(market).aged(book({f"IDIF20C{low}": 1}), days - left)
-    shocks = Shocks(1, {left: np.array([(0.12 - rate) * left / 252])})
+    aged = Engine(market).aged_by(book({f"IDIF20C{low}": 1}), days - left)
+    shocks = Shocks(1, {DI.at(left): np.array([(0.12 - rate) * left / 252])}).holding(aged.factors)
     funded = max(premiums.values()) * DAILY ** (days - left)
     expected = call(index, rate, left, 0.0065 * shrink, low) - funded
-    assert exposure.pnl(shocks)[0] == pytest.approx(expected)
+    assert aged.pnl(shocks)[0] == pytest.approx(expected)
 
 
 def test_an_option_with_no_quotes_cannot_be_valued():
@@ -117,7 +120,7 @@ def test_an_option_with_no_quotes_cannot_be_valued():
 
 @pytest.mark.parametrize("name", INSTRUMENTS)
 def test_dv01_by_vertex_adds_up_to_that_of_the_official_price(name):
-    official = quote(parse_instrument(name), LAST, math.expm1(0.12), MARKET.business)
+    official = parse_instrument(name).quote(LAST, math.expm1(0.12), MARKET.business)
     by_vertex = dv01(Engine(MARKET), book({name: 1}))
     assert sum(by_vertex.values()) == pytest.approx(official.dv01, rel=3e-4)
 

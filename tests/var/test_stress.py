@@ -21,9 +21,9 @@ def test_stressed_var_is_the_worst_of_every_window(days, horizon, side):
     pnl = side * np.exp(-yields[-1]) * np.expm1(yields[:-horizon] - yields[horizon:])
     each = -np.quantile(sliding_window_view(pnl, 250), 0.01, axis=1)
     found = stressed_var(Engine(market), book({"ZERO 252": side}), horizon)
-    first = market.curves.row(found.window_start)
+    first = market.closes.row(found.window_start)
     assert (found.var, found.var) == pytest.approx((each.max(), each[first]))
-    assert market.curves.row(found.window_end) == first + 249 + horizon
+    assert market.closes.row(found.window_end) == first + 249 + horizon
 
 
 def test_a_named_day_counts_once_it_has_happened():

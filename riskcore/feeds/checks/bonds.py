@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from riskcore.feeds.checks.known import Known, Suspects, repeats
+from riskcore.feeds.checks.known import Known, Suspects, repeats, same_rates
 from riskcore.feeds.rows import BondMark
 from riskcore.market.calendar import Calendar
-from riskcore.market.instruments import Bond
-from riskcore.market.pricing import unit_flows
+from riskcore.market.instruments.registry import federal_bond
+from riskcore.reason import Reason
 
 _FEWEST_EQUAL_RATES = 5
 
@@ -15,16 +15,25 @@ def check_bonds(today: Sequence[BondMark], before: Sequence[BondMark], known: Kn
     day = today[0].date
     business = known.calendars.business(day)
     if not business.is_open(day):
-        return dict.fromkeys(today, f"{day} is not a business day")
+        return dict.fromkeys(
+            today, Reason("not_business_day", "{day} is not a business day", day=day)
+        )
     rates, earlier = ({(r.bond, r.maturity): r.rate for r in rows} for rows in (today, before))
     if repeats(rates, earlier, _FEWEST_EQUAL_RATES):
-        return dict.fromkeys(today, f"every rate is the same as on {before[0].date}")
-    suspects = {r: fault for r in today if (fault := _price_against_rate(r, business, known))}
+        return dict.fromkeys(today, same_rates(before[0].date))
+    suspects: Suspects = {
+        r: fault for r in today if (fault := _price_against_rate(r, business, known))
+    }
     curve = known.rates(day, [(row.maturity - day).days * 252 // 365 for row in today])
     for row, rate in zip(today, () if curve is None else curve.tolist(), strict=False):
         if abs(row.rate - rate) > known.settings.bond_spread_bp / 1e4:
-            suspects[row] = (
-                f"{row.bond} {row.maturity} at {row.rate:.4%} is far off the DI curve's {rate:.3%}"
+            suspects[row] = Reason(
+                "bond_off_curve",
+                "{kind} {maturity} at {rate:.4%} is far off the DI curve's {curve:.3%}",
+                kind=row.bond,
+                maturity=row.maturity,
+                rate=row.rate,
+                curve=rate,
             )
     return suspects
 
@@ -32,14 +41,20 @@ def check_bonds(today: Sequence[BondMark], before: Sequence[BondMark], known: Kn
 def _price_against_rate(row: BondMark, business: Calendar, known: Known) -> str | None:
     if row.pu is None:
         return None
-    flows = unit_flows(Bond(row.bond, row.maturity), row.date, business)
+    flows = federal_bond(row.bond, row.maturity).flows_in_days(row.date, business)
     price, bumped = (
         sum(amount / (1 + rate) ** (days / 252) for days, amount in flows)
         for rate in (row.rate, row.rate + known.settings.price_against_rate_bp / 1e4)
     )
     if abs(price - row.pu) <= 0.0101 + price - bumped:
         return None
-    return (
-        f"{row.bond} {row.maturity} is priced at {row.pu:,.6f}, "
-        f"but its rate of {row.rate:.4%} gives {price:,.6f}"
+    return Reason(
+        "bond_price_against_rate",
+        "{kind} {maturity} is priced at {price:,.6f}, but its rate of {rate:.4%} "
+        "gives {implied:,.6f}",
+        kind=row.bond,
+        maturity=row.maturity,
+        price=row.pu,
+        rate=row.rate,
+        implied=price,
     )

@@ -6,9 +6,17 @@ from datetime import date
 from statistics import median
 from typing import NamedTuple
 
-from riskcore.feeds.checks.known import Known, Suspects, closed_market, is_recent, repeats
-from riskcore.feeds.rows import Row, Settlement, ZeroRate
-from riskcore.market.instruments import DI1_FACE
+from riskcore.feeds.checks.known import (
+    Known,
+    Suspects,
+    closed_market,
+    is_recent,
+    repeats,
+    same_rates,
+)
+from riskcore.feeds.rows import InputRow, Settlement, ZeroRate
+from riskcore.market.instruments.di1 import DI1_FACE
+from riskcore.reason import Reason
 
 # Until then a long contract that did not trade could keep its last rate for weeks.
 _THIN_MARKET_UNTIL, _THIN_MARKET_WIDENING = date(2003, 1, 1), 5
@@ -20,7 +28,7 @@ class _Knot(NamedTuple):
     business_days: int
     rate: float
     name: str
-    row: Row
+    row: InputRow
 
 
 def check_settlements(
@@ -29,13 +37,22 @@ def check_settlements(
     live, earlier = ([row for row in rows if row.business_days] for rows in (today, before))
     reason = closed_market(today[0].date, known)
     if repeats({r.contract: r.pu for r in live}, {r.contract: r.pu for r in earlier}, 2):
-        reason = reason or f"every price is the same as on {before[0].date}"
+        reason = reason or Reason(
+            "same_prices", "every price is the same as on {day}", day=before[0].date
+        )
     if reason:
         return dict.fromkeys(today, reason)
     suspects = {row: fault for row in live if (fault := _price_against_rate(row, known))}
     if 2 * len(suspects) > len(live):
         first = next(iter(suspects.values()))
-        return dict.fromkeys(today, f"most prices disagree with their rates; {first}")
+        return dict.fromkeys(
+            today,
+            Reason(
+                "most_prices_disagree",
+                "most prices disagree with their rates; {reason}",
+                reason=first,
+            ),
+        )
     knots, past = (
         sorted(_Knot(r.business_days, r.rate or 0.0, r.contract, r) for r in rows)
         for rows in ([row for row in live if row not in suspects], earlier)
@@ -49,7 +66,15 @@ def check_zero_curve(
     today: Sequence[ZeroRate], before: Sequence[ZeroRate], known: Known
 ) -> Suspects:
     knots, past = (
-        sorted(_Knot(r.business_days, r.rate, f"the {r.business_days}-day rate", r) for r in rows)
+        sorted(
+            _Knot(
+                r.business_days,
+                r.rate,
+                Reason("rate_at_days", "the {days}-day rate", days=r.business_days),
+                r,
+            )
+            for r in rows
+        )
         for rows in (today, before)
     )
     reason = closed_market(today[0].date, known) or _whole_curve(knots, past, known)
@@ -63,9 +88,15 @@ def _price_against_rate(row: Settlement, known: Known) -> str | None:
     slack = price * years / (1 + rate) * known.settings.price_against_rate_bp / 1e4
     if abs(price - row.pu) <= 0.0101 + slack:
         return None
-    return (
-        f"{row.contract} is priced at {row.pu:,.2f}, but its rate of {rate:.3%} "
-        f"over {row.business_days} business days gives {price:,.2f}"
+    return Reason(
+        "price_against_rate",
+        "{contract} is priced at {price:,.2f}, but its rate of {rate:.3%} over "
+        "{days} business days gives {implied:,.2f}",
+        contract=row.contract,
+        price=row.pu,
+        rate=rate,
+        days=row.business_days,
+        implied=price,
     )
 
 
@@ -75,18 +106,27 @@ def _whole_curve(knots: list[_Knot], past: list[_Knot], known: Known) -> str | N
     today, before = ({knot.name: knot.rate for knot in day} for day in (knots, past))
     then = past[0].row.date
     if repeats(today, before, _FEWEST_TO_COMPARE):
-        return f"every rate is the same as on {then}"
+        return same_rates(then)
     if not is_recent([past[0].row], knots[0].row.date):
         return None
     if len(past) >= _FEWEST_TO_COMPARE and len(knots) < _SHARE_OF_KNOTS * len(past):
-        return (
-            f"the curve has {len(knots)} rate(s) where {then} had {len(past)}, and may be cut off"
+        return Reason(
+            "curve_cut_off",
+            "the curve has {count} rate(s) where {day} had {before}, and may be cut off",
+            count=len(knots),
+            day=then,
+            before=len(past),
         )
     ratios = [today[n] / before[n] for n in today.keys() & before.keys() if before[n] > 0]
     if ratios:
         ratio, limit = median(ratios), known.settings.rate_jump_ratio
         if not 1 / limit <= ratio <= limit:
-            return f"rates are {ratio:.3g} times those of {then}; check their unit"
+            return Reason(
+                "rates_jumped",
+                "rates are {ratio:.3g} times those of {day}; check their unit",
+                ratio=ratio,
+                day=then,
+            )
     return None
 
 
@@ -110,9 +150,16 @@ def _outliers(knots: list[_Knot], past: list[_Knot], known: Known) -> Suspects:
     for low, knot, high in zip(knots, knots[1:], knots[2:], strict=False):
         beyond = max(knot.rate - max(low.rate, high.rate), min(low.rate, high.rate) - knot.rate)
         if beyond > 0 and beyond > tolerance(low, high):
-            suspects[knot.row] = (
-                f"{knot.name} at {knot.rate:.3%} is far off its neighbours, "
-                f"{low.name} at {low.rate:.3%} and {high.name} at {high.rate:.3%}"
+            suspects[knot.row] = Reason(
+                "off_neighbours",
+                "{name} at {rate:.3%} is far off its neighbours, {low} at {low_rate:.3%} and "
+                "{high} at {high_rate:.3%}",
+                name=knot.name,
+                rate=knot.rate,
+                low=low.name,
+                low_rate=low.rate,
+                high=high.name,
+                high_rate=high.rate,
             )
     sound = [knot for knot in knots if knot.row not in suspects]
     for end, inner in ((sound[0], sound[1]), (sound[-1], sound[-2])):
@@ -122,8 +169,12 @@ def _outliers(knots: list[_Knot], past: list[_Knot], known: Known) -> Suspects:
         else:
             allowed *= 2
         if abs(gap) > allowed:
-            suspects[end.row] = (
-                f"{end.name} at {end.rate:.3%} is far off its neighbour, "
-                f"{inner.name} at {inner.rate:.3%}"
+            suspects[end.row] = Reason(
+                "off_neighbour",
+                "{name} at {rate:.3%} is far off its neighbour, {other} at {other_rate:.3%}",
+                name=end.name,
+                rate=end.rate,
+                other=inner.name,
+                other_rate=inner.rate,
             )
     return suspects

@@ -8,16 +8,17 @@ from typing import TypeVar
 
 import numpy as np
 
-from riskcore.feeds.rows import Row
+from riskcore.feeds.rows import InputRow
 from riskcore.feeds.settings import CheckSettings
 from riskcore.market.calendar import Calendars
 from riskcore.market.curve import Curves
 from riskcore.market.idi import BASE_LEVEL, BASES
 from riskcore.market.series import NO_DATA, Series
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 
 _Name = TypeVar("_Name")
-Suspects = dict[Row, str]
+Suspects = dict[InputRow, str]
 RECENT_DAYS = 10
 """Calendar days within which an earlier day says how large a move is."""
 
@@ -58,19 +59,27 @@ class Known:
 
     @cached_property
     def _rows(self) -> dict[date, int]:
-        return {day: row for row, day in enumerate(self._curves.dates.tolist())}
+        return {day: row for row, day in enumerate(self._curves.closes.dates.tolist())}
 
     @cached_property
     def _series(self) -> Mapping[str, Series]:
         return self.read_series()
 
 
-def is_recent(before: Sequence[Row], day: date) -> bool:
+def is_recent(before: Sequence[InputRow], day: date) -> bool:
     return bool(before) and (day - before[0].date).days <= RECENT_DAYS
 
 
 def closed_market(day: date, known: Known) -> str | None:
-    return None if known.calendars.trading(day).is_open(day) else f"{day} is not a trading day"
+    return (
+        None
+        if known.calendars.trading(day).is_open(day)
+        else Reason("not_trading_day", "{day} is not a trading day", day=day)
+    )
+
+
+def same_rates(day: date) -> str:
+    return Reason("same_rates", "every rate is the same as on {day}", day=day)
 
 
 def repeats(today: Mapping[_Name, float], before: Mapping[_Name, float], fewest: int) -> bool:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from riskcore.feeds.checks.known import Known, Suspects, closed_market, repeats
 from riskcore.feeds.rows import OptionQuote
 from riskcore.market.idi import BASES
+from riskcore.reason import Reason
 
 _FLOOR = 0.01
 _FEWEST_EQUAL_PREMIUMS = 5
@@ -37,7 +38,9 @@ def check_options(
     )
     reason = closed_market(day, known)
     if repeats(premiums, earlier, _FEWEST_EQUAL_PREMIUMS):
-        reason = reason or f"every premium is the same as on {before[0].date}"
+        reason = reason or Reason(
+            "same_premiums", "every premium is the same as on {day}", day=before[0].date
+        )
     if reason:
         return dict.fromkeys(today, reason)
 
@@ -55,7 +58,14 @@ def check_options(
     faults = _parity(pairs, discounts, levels, known)
     if 4 * len(faults) > len(pairs):
         return dict.fromkeys(
-            today, f"{next(iter(faults.values()))}; {len(faults)} of {len(pairs)} pairs fail"
+            today,
+            Reason(
+                "most_pairs_fail",
+                "{reason}; {failed} of {pairs} pairs fail",
+                reason=next(iter(faults.values())),
+                failed=len(faults),
+                pairs=len(pairs),
+            ),
         )
     return suspects | {row: fault for pair, fault in faults.items() for row in pair}
 
@@ -94,12 +104,15 @@ def _parity(
     }
     present = {pair: pair.call.strike * discounts[pair.call.expiry] for pair in pairs}
     stand_ins: list[float] = []
-    faults = {}
+    faults: dict[_Pair, str] = {}
     for pair, value in implied.items():
-        expiry, source = pair.call.expiry, "the index was"
+        expiry, source = pair.call.expiry, Reason("index_was", "the index was")
         level = _base_level(present[pair], levels)
         if level is None:
-            source, level = "the nearest expiry gives", _base_level(present[pair], stand_ins)
+            source, level = (
+                Reason("nearest_expiry_gives", "the nearest expiry gives"),
+                _base_level(present[pair], stand_ins),
+            )
         if level is None:
             peers = [
                 other
@@ -109,16 +122,25 @@ def _parity(
             level = median(implied[other] for other in peers)
             strikes = [present[other] for other in peers]
             if not (1 - _NEAR_STRIKES) * min(strikes) < level < (1 + _NEAR_STRIKES) * max(strikes):
-                fault = (
-                    f"put-call parity gives an index of {level:,.1f}, far from every strike of "
-                    f"{expiry} (the index itself is not loaded)"
+                fault = Reason(
+                    "parity_far_from_strikes",
+                    "put-call parity gives an index of {index:,.1f}, far from every strike of "
+                    "{expiry} (the index itself is not loaded)",
+                    index=level,
+                    expiry=expiry,
                 )
                 return dict.fromkeys(pairs, fault)
             stand_ins.append(level)
         if abs(value / level - 1) > known.settings.parity:
-            faults[pair] = (
-                f"put-call parity gives an index of {value:,.1f} at strike "
-                f"{pair.call.strike:,.0f} of {expiry}, and {source} {level:,.2f}"
+            faults[pair] = Reason(
+                "parity_fails",
+                "put-call parity gives an index of {implied:,.1f} at strike {strike:,.0f} of "
+                "{expiry}, and {source} {index:,.2f}",
+                implied=value,
+                strike=pair.call.strike,
+                expiry=expiry,
+                source=source,
+                index=level,
             )
     return faults
 
@@ -130,14 +152,20 @@ def _below_intrinsic(
     known: Known,
 ) -> Suspects:
     """Parity's bound for a quote with no partner: the missing premium cannot be negative."""
-    suspects = {}
+    suspects: Suspects = {}
     for row in today if discounts else ():
         strike = row.strike * discounts[row.expiry]
         if level := _base_level(strike, levels):
             least = level - strike if row.type == "call" else strike - level
             if row.premium < least - known.settings.parity * level:
-                suspects[row] = (
-                    f"the {row.type} at strike {row.strike:,.0f} of {row.expiry} costs "
-                    f"{row.premium:,.2f}, less than its intrinsic value of {least:,.2f}"
+                suspects[row] = Reason(
+                    "below_intrinsic",
+                    "the {side} at strike {strike:,.0f} of {expiry} costs {premium:,.2f}, less "
+                    "than its intrinsic value of {intrinsic:,.2f}",
+                    side=row.type,
+                    strike=row.strike,
+                    expiry=row.expiry,
+                    premium=row.premium,
+                    intrinsic=least,
                 )
     return suspects

@@ -6,6 +6,7 @@ from riskcore.feeds.checks.known import Known, Suspects, is_recent
 from riskcore.feeds.rows import Observation
 from riskcore.feeds.series import OVERNIGHT
 from riskcore.market.idi import BASE_LEVEL, BASES
+from riskcore.reason import Reason
 
 _LEVEL_JUMP = 5.0
 _US_RATE_JUMP = 0.02
@@ -36,10 +37,22 @@ def _jump(row: Observation, last: Observation, known: Known) -> str | None:
         jumped = low > 0 and high > limit * low
     if not jumped:
         return None
-    style = ".2%" if row.name in (*OVERNIGHT, "us_rate") else ",g"
-    return (
-        f"{row.name} is {row.value:{style}} after {last.value:{style}} on {last.date}; "
-        "check its unit"
+    if row.name in (*OVERNIGHT, "us_rate"):
+        return Reason(
+            "rate_jumped",
+            "{series} is {value:.2%} after {before:.2%} on {day}; check its unit",
+            series=row.name,
+            value=row.value,
+            before=last.value,
+            day=last.date,
+        )
+    return Reason(
+        "level_jumped",
+        "{series} is {value:,g} after {before:,g} on {day}; check its unit",
+        series=row.name,
+        value=row.value,
+        before=last.value,
+        day=last.date,
     )
 
 
@@ -47,17 +60,33 @@ def _cdi_against_curve(row: Observation, known: Known) -> str | None:
     rates, limit = known.rates(row.date, [_FRONT_DAYS]), known.settings.rate_jump_ratio
     if rates is None or rates[0] / limit <= row.value <= rates[0] * limit:
         return None
-    return f"cdi is {row.value:.2%} a year where the curve begins at {rates[0]:.2%}; check its unit"
+    return Reason(
+        "cdi_off_curve",
+        "cdi is {cdi:.2%} a year where the curve begins at {curve:.2%}; check its unit",
+        cdi=row.value,
+        curve=rates[0],
+    )
 
 
 def _index_against_cdi(row: Observation, last: Observation | None, known: Known) -> str | None:
     start, level = (last.date, last.value) if last else (BASES[row.name], BASE_LEVEL)
     if row.date < start:
-        return f"{row.name} did not exist before {start}"
+        return Reason(
+            "index_before_base",
+            "{series} did not exist before {start}",
+            series=row.name,
+            start=start,
+        )
     growth = known.accrual(start, row.date)
     if growth is None or abs(row.value / level / growth - 1) <= known.settings.index_against_cdi:
         return None
-    return (
-        f"{row.name} is {row.value:,.2f}, but CDI compounded from {level:,.2f} on {start} "
-        f"gives {level * growth:,.2f}"
+    return Reason(
+        "index_against_cdi",
+        "{series} is {value:,.2f}, but CDI compounded from {level:,.2f} on {start} "
+        "gives {implied:,.2f}",
+        series=row.name,
+        value=row.value,
+        level=level,
+        start=start,
+        implied=level * growth,
     )

@@ -6,7 +6,7 @@ from datetime import date
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.documents import Document
-from riskcore.feeds.rows import Batch, Row, batch
+from riskcore.feeds.rows import Batch, InputRow, batch
 from riskcore.feeds.text import shown
 from riskcore.market.holidays import FIRST_YEAR, LAST_YEAR
 
@@ -25,7 +25,10 @@ class Format:
         return bool(self._line.fullmatch(first))
 
     def read(
-        self, document: Document, row_of: Callable[[date, re.Match[str]], Row | None], wanted: str
+        self,
+        document: Document,
+        row_of: Callable[[date, re.Match[str]], InputRow | None],
+        wanted: str,
     ) -> list[Batch]:
         """The rows that `row_of` makes. Every line must be whole, wanted or not."""
         rows = []

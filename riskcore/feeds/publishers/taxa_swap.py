@@ -10,7 +10,7 @@ from riskcore.feeds.publishers.fixed_width import Format
 from riskcore.feeds.rows import Batch, ZeroRate
 from riskcore.feeds.units import YIELDS
 from riskcore.market.calendar import Calendars
-from riskcore.market.instruments import LONGEST_TENOR
+from riskcore.market.curve import LONGEST_TENOR
 
 _FORMAT = Format(
     "B3 TaxaSwap", r"..(?P<curve>.{5}).{15,20}\d{5}(?P<days>\d{5})(?P<rate>[-+]\d{14})[FM].{5}"

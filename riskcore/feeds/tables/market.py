@@ -12,7 +12,7 @@ from riskcore.feeds.table import Table
 from riskcore.feeds.text import key, shown
 from riskcore.feeds.units import yields
 from riskcore.market.calendar import Calendars
-from riskcore.market.instruments import LONGEST_TENOR
+from riskcore.market.curve import LONGEST_TENOR
 
 _RATE = "rate_pct rate_decimal rate yield | taxa taxa_pct taxa_aa taxa_pct_aa"
 

@@ -15,7 +15,7 @@ from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table, read_table
 from riskcore.feeds.text import key, shown, tidy
 from riskcore.market.calendar import Calendars, calendars
-from riskcore.market.instruments import parse_instrument
+from riskcore.market.instruments.registry import parse_instrument
 
 LAYOUT = Layout(
     "positions",
@@ -36,7 +36,8 @@ _SHORT = {"s", "sell", "short", "sold", "v", "venda", "vendido", "vendida"}
 
 def read_positions(path: Path, options: ReadOptions | None = None) -> list[Position]:
     """The positions in a file, sorted. `parse_instrument` accepts each `instrument`."""
-    return list(read(read_table(path, LAYOUT, options), calendars())[0].rows)
+    (found,) = read(read_table(path, LAYOUT, options), calendars())
+    return [Position(*row) for row in found.rows]
 
 
 def read(table: Table, _: Calendars) -> list[Batch]:

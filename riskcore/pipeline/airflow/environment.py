@@ -13,7 +13,7 @@ from filelock import FileLock
 
 from db.connect import ensure_database, plain_url
 from riskcore.market.holidays import SAO_PAULO
-from riskcore.pipeline.platform import Platform, bundled
+from riskcore.pipeline.workspace.platform import Platform, bundled
 
 USER = "admin"
 AIRFLOW = (sys.executable, "-P", "-m", "airflow")

@@ -12,13 +12,12 @@ from airflow.sdk import BaseNotifier, Context
 
 from db.queries.alerts import Alert
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline import alerts
-from riskcore.pipeline.airflow import dates
-from riskcore.pipeline.airflow.wiring import dag_settings, task_platform
-from riskcore.pipeline.alerts_settings import AlertSettings
-from riskcore.pipeline.failures import explain
-from riskcore.pipeline.platform import Platform
-from riskcore.pipeline.settings import Settings
+from riskcore.pipeline.airflow import alerts, dates
+from riskcore.pipeline.airflow.task_platform import dag_settings, task_platform
+from riskcore.pipeline.workspace.alert_settings import AlertSettings
+from riskcore.pipeline.workspace.failures import failure_message
+from riskcore.pipeline.workspace.platform import Platform
+from riskcore.pipeline.workspace.settings import Settings
 
 log = logging.getLogger("riskcore")
 
@@ -47,7 +46,7 @@ def alert_failure(context: Context) -> None:
         with suppress(RiskcoreError, ValueError):  # a bad date may be the very failure
             day = day_of(settings, context)
     error = context.get("exception") or "its process ended, or stopped answering."
-    cause = (explain(error) if isinstance(error, Exception) else None) or str(error)
+    cause = (failure_message(error) if isinstance(error, Exception) else None) or str(error)
     cause = cause.strip().partition("\n")[0][:500]
     message = f"{task.dag_id} failed in {task.task_id} ({day or task.run_id}): {cause}"
     # A DAG that starts again as soon as it ends would repeat one fault every few minutes.

@@ -6,10 +6,10 @@ import sys
 from datetime import date
 
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline import alerts
+from riskcore.pipeline.airflow import alerts
 from riskcore.pipeline.airflow.environment import airflow_home, environment
-from riskcore.pipeline.airflow.settings import SETTINGS_VARIABLE
-from riskcore.pipeline.platform import Platform, bundled
+from riskcore.pipeline.workspace.airflow_settings import SETTINGS_VARIABLE
+from riskcore.pipeline.workspace.platform import Platform, bundled
 
 
 def run_daily_dag(platform: Platform, day: date) -> None:

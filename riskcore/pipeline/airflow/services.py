@@ -22,7 +22,7 @@ from db.embedded import port_is_free
 from db.errors import DatabaseError
 from riskcore.errors import RiskcoreError
 from riskcore.pipeline.airflow.environment import AIRFLOW, address, airflow_home, environment
-from riskcore.pipeline.platform import Platform, embedded_server
+from riskcore.pipeline.workspace.platform import Platform, embedded_server
 
 log = logging.getLogger("riskcore")
 

@@ -3,9 +3,9 @@
 from typing import Literal
 
 from riskcore.models.settings import TERM_STRUCTURE_MODELS
-from riskcore.pipeline.registry import MODELS, STEPS, step_named
-from riskcore.pipeline.settings import Settings
-from riskcore.pipeline.step import Step
+from riskcore.pipeline.engine.registry import MODELS, STEPS, step_named
+from riskcore.pipeline.engine.step import Step
+from riskcore.pipeline.workspace.settings import Settings
 
 Stage = Literal["checks", "fit", "var", "credit", "backtests"]
 

@@ -10,11 +10,9 @@ from airflow.sdk import Context
 from airflow.sdk.exceptions import AirflowSkipException
 
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline import alerts, arrivals
-from riskcore.pipeline.airflow import dates, notify
+from riskcore.pipeline.airflow import alerts, arrivals, dates, notify
 from riskcore.pipeline.airflow.stages import Stage, stages
-from riskcore.pipeline.platform import Platform
-from riskcore.pipeline.run import (
+from riskcore.pipeline.engine.run import (
     Job,
     by_month,
     check_official,
@@ -24,6 +22,7 @@ from riskcore.pipeline.run import (
     select_models,
     steps_of,
 )
+from riskcore.pipeline.workspace.platform import Platform
 
 log = logging.getLogger("riskcore")
 
@@ -111,7 +110,7 @@ def backtest_day(platform: Platform, plan: Plan) -> list[str]:
 def publish(platform: Platform, listed: Sequence[str], context: Context) -> None:
     """Raise the days' alerts and write their reports. A failed official model then fails the run,
     by which time its day already counts as an exception."""
-    from riskcore.pipeline.report import write_daily
+    from riskcore.pipeline.commands.report import write_daily
 
     days = _dates(listed)
     for day in days:
@@ -193,7 +192,7 @@ def quarter_is_complete(platform: Platform, context: Context) -> str | None:
 
 
 def report_quarter(platform: Platform, last: str) -> None:
-    from riskcore.pipeline.report import write_regulatory
+    from riskcore.pipeline.commands.report import write_regulatory
 
     log.info("Wrote %s.", write_regulatory(platform, *dates.quarter_of(date.fromisoformat(last))))
 

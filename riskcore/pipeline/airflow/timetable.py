@@ -11,7 +11,7 @@ from airflow.utils.types import DagRunType
 from riskcore.market.holidays import SAO_PAULO
 from riskcore.market.settings import MarketSettings
 from riskcore.pipeline.airflow import dates
-from riskcore.pipeline.airflow.settings import AirflowSettings
+from riskcore.pipeline.workspace.airflow_settings import AirflowSettings
 
 EPOCH = pendulum.datetime(1990, 1, 1, tz=SAO_PAULO.key)
 """The `start_date` of a DAG on this timetable. Airflow gives a manual run no tasks if it is dated

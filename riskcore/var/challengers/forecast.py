@@ -10,6 +10,7 @@ import numpy as np
 
 from riskcore.errors import NotComputable, RiskcoreError
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 from riskcore.var.challengers.caviar import fit_caviar
 from riskcore.var.challengers.garch import fit_garch
 from riskcore.var.challengers.settings import ChallengerSettings
@@ -39,11 +40,19 @@ def forecast(
     challenger, history = _MODELS[model], np.asarray(pnl, dtype=float)[-settings.window :]
     if len(history) < challenger.fewest_days:
         raise NotComputable(
-            f"{model} needs {challenger.fewest_days} days of P&L and has {len(history)}"
+            Reason(
+                "few_pnl_days",
+                "{model} needs {needed} days of P&L and has {found}",
+                model=model,
+                needed=challenger.fewest_days,
+                found=len(history),
+            )
         )
     largest = float(np.abs(history).max())
     if not math.isfinite(largest):
-        raise NotComputable("the P&L history has a value that is not a number")
+        raise NotComputable(
+            Reason("pnl_not_a_number", "the P&L history has a value that is not a number")
+        )
     if largest == 0:
         return {(days, level): (0.0, 0.0) for days in horizons for level in levels}
     scale = largest * math.sqrt(np.mean((history / largest) ** 2))

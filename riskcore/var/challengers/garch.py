@@ -13,6 +13,7 @@ import numpy as np
 
 from riskcore.errors import NotComputable
 from riskcore.numeric import FloatArray, kernel
+from riskcore.reason import Reason
 
 # For P&L of mean square one. The likelihood often has a quick and a slow maximum.
 _STARTS = np.array([[0.05, 0.10, 0.945], [0.004, 0.02, 0.996], [0.4, 0.3, 0.45]])
@@ -43,7 +44,9 @@ def fit_garch(pnl: FloatArray) -> GarchFit:
     """The best of three damped Newton searches on the exact Hessian."""
     scale = float(np.mean(pnl**2))
     if not 0 < scale < math.inf:
-        raise NotComputable("GARCH needs P&L that is finite and not all zero")
+        raise NotComputable(
+            Reason("garch_needs_pnl", "GARCH needs P&L that is finite and not all zero")
+        )
     squares = pnl**2 / scale
     weights = 0.94 ** np.arange(min(75, len(pnl)))
     initial = float(np.sum(weights * squares[: len(weights)]) / weights.sum())

@@ -1,0 +1,1 @@
+"""Capital for market risk."""

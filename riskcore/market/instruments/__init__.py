@@ -1,0 +1,1 @@
+"""What a position can hold. A new instrument is a module here and a line in `registry`."""

@@ -1,0 +1,41 @@
+"""Every kind of instrument, and the reading of a name as one of them."""
+
+from datetime import date
+from functools import lru_cache
+
+from riskcore.errors import RiskcoreError
+from riskcore.market.instruments.di1 import DI1
+from riskcore.market.instruments.federal_bond import FederalBond
+from riskcore.market.instruments.fixed_rate_bonds import Ltn, NtnF
+from riskcore.market.instruments.idi_option import IdiOption
+from riskcore.market.instruments.instrument import Instrument
+from riskcore.market.instruments.zero import Zero
+
+INSTRUMENTS: list[type[Instrument]] = [
+    DI1,
+    Ltn,
+    NtnF,
+    IdiOption,
+    Zero,
+]
+
+
+@lru_cache(maxsize=65_536)
+def parse_instrument(text: str) -> Instrument:
+    """The instrument that `text` names, whatever its case and spacing. `str` gives it back."""
+    name = " ".join(text.upper().split())
+    for kind in INSTRUMENTS:
+        if instrument := kind.parse(name):
+            return instrument
+    *others, last = (kind.example for kind in INSTRUMENTS)
+    raise RiskcoreError(
+        f"{text} is not an instrument (expected one like {', '.join(others)} or {last})"
+    )
+
+
+def federal_bond(kind: str, maturity: date) -> FederalBond:
+    """The bond of a kind as it is stored, such as "LTN"."""
+    kinds = {each.kind: each for each in INSTRUMENTS if issubclass(each, FederalBond)}
+    if kind not in kinds:
+        raise RiskcoreError(f"{kind} is not a supported bond (expected {', '.join(kinds)})")
+    return kinds[kind](maturity)

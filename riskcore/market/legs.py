@@ -1,0 +1,112 @@
+"""Risk factors, and the two kinds of leg through which a position responds to them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from riskcore.market.black import black_price
+from riskcore.numeric import FloatArray
+
+
+class Factor(NamedTuple):
+    """One thing that can move: a family of `market.factors`, and a point in it.
+
+    `Factor("di", 252)` is the DI curve at 252 business days. The family says in what unit its
+    moves are measured.
+    """
+
+    family: str
+    business_days: int
+    member: str = ""
+    """Which of the family's curves, where it has several."""
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, (self.family, self.member, f"at {self.business_days} days")))
+
+
+Moves = Mapping[Factor, FloatArray]
+"""How far each factor moves in each scenario."""
+
+Loadings = tuple[tuple[Factor, float], ...]
+"""For each factor, the change in the logarithm of a value when the factor moves by one."""
+
+
+class CashFlow(NamedTuple):
+    """A discounted payment. In a scenario it is worth value · exp(Σ loading · move).
+
+    This covers every linear product: each curve, spread or index that it depends on is a loading.
+    """
+
+    value: float
+    loadings: Loadings
+
+
+def growth(loadings: Loadings, moves: Moves) -> FloatArray:
+    """exp(Σ loading · move) − 1: the relative change in the value of a cash flow."""
+    (factor, loading), *others = loadings
+    exponent = loading * moves[factor]
+    for factor, loading in others:
+        exponent += loading * moves[factor]
+    return np.expm1(exponent)
+
+
+@dataclass(frozen=True, eq=False)
+class BlackOption:
+    """A European option on an index that accrues interest, repriced by Black's formula.
+
+    The forward is the index over the discount factor. The smile moves with the forward.
+    """
+
+    is_call: bool
+    strike: float
+    business_days: int
+    index: float
+    discount: float
+    volatility: float
+    smile: tuple[FloatArray, FloatArray]
+    """ln(K/F), increasing, and the volatility there as a multiple of this option's own."""
+    discount_factor: Factor
+    """Its move is the change in ln(discount)."""
+    volatility_factor: Factor
+    """Its move is the change in ln(volatility)."""
+
+    @property
+    def factors(self) -> tuple[Factor, ...]:
+        return self.discount_factor, self.volatility_factor
+
+    @cached_property
+    def value(self) -> float:
+        """The price if nothing moves."""
+        return float(self._price(0.0, 0.0))
+
+    def gain(self, moves: Moves) -> FloatArray:
+        """The change in the price in each scenario."""
+        return self._price(moves[self.discount_factor], moves[self.volatility_factor]) - self.value
+
+    def _price(self, log_ratio: FloatArray | float, log_scale: FloatArray | float) -> FloatArray:
+        discount = self.discount * np.exp(log_ratio)
+        forward = self.index / discount
+        slide = np.interp(np.log(self.strike / forward), *self.smile)
+        volatility = self.volatility * slide * np.exp(log_scale)
+        years = self.business_days / 252
+        return black_price(forward, self.strike, volatility, years, discount, self.is_call)
+
+
+@dataclass(frozen=True, eq=False)
+class Legs:
+    """One unit of an instrument at the end of a horizon, ready to be shocked."""
+
+    carry: float
+    """The P&L over the horizon if no risk factor moves, net of funding at CDI."""
+    flows: tuple[CashFlow, ...] = ()
+    options: tuple[BlackOption, ...] = ()
+
+    @cached_property
+    def factors(self) -> frozenset[Factor]:
+        return frozenset(
+            [factor for flow in self.flows for factor, _ in flow.loadings]
+            + [factor for option in self.options for factor in option.factors]
+        )

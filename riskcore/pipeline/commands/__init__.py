@@ -1,0 +1,1 @@
+"""What each command does. `riskcore.cli` reads the arguments and prints."""

@@ -1,0 +1,164 @@
+"""The VaR of a positions file, or of a stored book with some trades. Nothing is written."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import sqlalchemy as sa
+from threadpoolctl import threadpool_limits
+
+from riskcore.errors import NotComputable, RiskcoreError
+from riskcore.feeds.options import ReadOptions
+from riskcore.feeds.tables.positions import read_positions
+from riskcore.market.instruments.instrument import Instrument
+from riskcore.market.instruments.registry import parse_instrument
+from riskcore.market.snapshot import Market
+from riskcore.models.fit import FittedModel
+from riskcore.models.settings import TERM_STRUCTURE_MODELS, ModelSettings
+from riskcore.pipeline.engine.stored_market import read_books, read_market
+from riskcore.pipeline.steps.var import caveat
+from riskcore.pipeline.workspace.platform import Platform
+from riskcore.var.book import Book, net
+from riskcore.var.engine import Engine, Request, build_model
+from riskcore.var.forecast import estimates
+from riskcore.var.registry import VAR_MODELS
+
+
+@dataclass(frozen=True)
+class Figure:
+    """VaR and ES with the trades, and without them if there are any."""
+
+    portfolio: str
+    horizon: int
+    level: float
+    var: float
+    es: float
+    var_before: float | None
+    es_before: float | None
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    date: date
+    model: str
+    figures: list[Figure]
+    warnings: list[str]
+
+
+def what_if(
+    platform: Platform,
+    file: Path | None = None,
+    portfolio: str | None = None,
+    trades: Sequence[str] = (),
+    *,
+    day: date | None = None,
+    model: str | None = None,
+    options: ReadOptions | None = None,
+) -> WhatIf:
+    """Value the books of `file`, or the stored `portfolio`, each with `trades` added.
+
+    The defaults are the last close and the official model.
+    """
+    settings, added = platform.settings, [_parse_trade(trade) for trade in trades]
+    name = model.strip().lower() if model else settings.var.official
+    if name not in VAR_MODELS:
+        raise RiskcoreError(f"{model!r} is not a VaR model (expected {', '.join(VAR_MODELS)}).")
+    if not (file or portfolio or trades):
+        raise RiskcoreError("Give a positions file, a --portfolio or a --trade.")
+    market = _market(platform, day)
+    with platform.engine.connect() as connection:
+        if file:
+            books = _choose(_books_in(file, day or date.max, options), portfolio, str(file))
+        else:
+            books = _stored(connection, market.day, portfolio)
+    fit = _fit(market, name, settings.term_structure) if name in TERM_STRUCTURE_MODELS else None
+    traded = {each: net([*book.items(), *added]) for each, book in books.items()}
+    engine = Engine(market, settings.var, settings.challengers)
+    built = build_model(Request(name, engine, [*books.values(), *traded.values()], fit))
+    figures, warnings = [], list(filter(None, [caveat(name, market, fit)]))
+    for each, book in traded.items():
+        try:
+            for horizon in settings.var.horizons:
+                levels = settings.var.levels
+                after = estimates(built(book, horizon), levels)
+                before = estimates(built(books[each], horizon), levels) if added else {}
+                for level, new in after.items():
+                    was = (old.var, old.es) if (old := before.get(level)) else (None, None)
+                    figures.append(Figure(each, horizon, level, new.var, new.es, *was))
+                warnings += [
+                    f"{name} has too few scenarios for a level of {level}"
+                    for level in levels
+                    if level not in after
+                ]
+        except NotComputable as reason:
+            raise RiskcoreError(f"{each} has no {name} VaR on {market.day}: {reason}.") from None
+        warnings += [
+            f"{instrument} in {each} has matured by {market.day} and is worth nothing"
+            for instrument in book
+            if instrument.has_matured(market)
+        ]
+    return WhatIf(market.day, name, figures, list(dict.fromkeys(warnings)))
+
+
+def _parse_trade(text: str) -> tuple[Instrument, float]:
+    name, _, amount = text.rpartition("=")
+    # 1.000 is a thousand in Brazil and one elsewhere.
+    if re.fullmatch(r"\s*[-+]?[1-9]\d{0,2}\.\d{3}\s*", amount):
+        raise RiskcoreError(f"{text} is ambiguous: write the quantity with no thousands separator.")
+    try:
+        quantity = float(amount)
+    except ValueError:
+        quantity = math.nan
+    if not name or not abs(quantity) <= 1e15:
+        raise RiskcoreError(f"{text} is not a trade (expected one like DI1F27=-500).")
+    return parse_instrument(name), quantity
+
+
+def _market(platform: Platform, day: date | None) -> Market:
+    market = read_market(platform).market
+    if not len(market.curves):
+        raise RiskcoreError("No DI1 settlements and no zero curve are loaded.")
+    if day and not market.closes.has(day):
+        first = market.closes.day(0)
+        raise RiskcoreError(f"There is no curve on {day} (loaded: {first} to {market.day}).")
+    return market.as_of(day or market.day)
+
+
+def _fit(market: Market, name: str, settings: ModelSettings) -> FittedModel:
+    """The fit that a run of the date gives, whether or not there has been one."""
+    from riskcore.models.estimation import fit
+
+    with threadpool_limits(1):
+        return fit(market, name, settings).fitted
+
+
+def _books_in(file: Path, day: date, options: ReadOptions | None) -> dict[str, Book]:
+    """Each portfolio's last snapshot up to `day`, or its first if all are later."""
+    snapshots: dict[str, dict[date, list[tuple[Instrument, float]]]] = defaultdict(dict)
+    for row in read_positions(file, options):
+        held = snapshots[row.portfolio].setdefault(row.date, [])
+        held.append((parse_instrument(row.instrument), row.quantity))
+    return {
+        portfolio: net(dated[max((on for on in dated if on <= day), default=min(dated))])
+        for portfolio, dated in snapshots.items()
+    }
+
+
+def _stored(connection: sa.Connection, day: date, portfolio: str | None) -> dict[str, Book]:
+    if portfolio is None:
+        return {"trades": {}}
+    books = {name: net(book.items()) for name, book in read_books(connection, day).items()}
+    return _choose(books, portfolio, f"the database on {day}")
+
+
+def _choose(books: dict[str, Book], portfolio: str | None, source: str) -> dict[str, Book]:
+    if portfolio is None:
+        return books
+    if portfolio not in books:
+        known = ", ".join(list(books)[:20]) or "none"
+        raise RiskcoreError(f"{portfolio} is not a portfolio in {source} (it has {known}).")
+    return {portfolio: books[portfolio]}

@@ -1,0 +1,1 @@
+"""What a step and an input are; running, locking, versions and staleness."""

@@ -1,0 +1,35 @@
+"""The steps of a day in their order, and the models that can be selected."""
+
+from functools import cache
+from importlib import import_module
+
+from riskcore.pipeline.engine.step import Step
+from riskcore.var.registry import VAR_MODELS
+
+# A step's stored name, and the module and variable in `steps` that define it. A task imports only
+# its own step.
+STEPS = {
+    "curve": "curve.CURVE",
+    "option_vol": "option_vol.OPTION_VOL",
+    "fit": "fit.FIT",
+    "analytics": "analytics.ANALYTICS",
+    "position_value": "position_value.POSITION_VALUE",
+    "var": "var.VAR",
+    "explain": "contributions.CONTRIBUTIONS",
+    "stress": "stress.STRESS",
+    "credit_calibration": "credit.calibration.CALIBRATION",
+    "credit_volatility": "credit.volatility.VOLATILITY",
+    "credit": "credit.matrices.CREDIT",
+    "pnl": "pnl.PNL",
+    "backtest": "backtest.BACKTEST",
+    "capital": "capital.CAPITAL",
+}
+
+MODELS = (*VAR_MODELS, "credit")
+
+
+@cache
+def step_named(name: str) -> Step:
+    module, variable = STEPS[name].rsplit(".", 1)
+    step: Step = getattr(import_module(f"riskcore.pipeline.steps.{module}"), variable)
+    return step

@@ -1,0 +1,200 @@
+"""Run the steps over dates, a month at a time. Commands and DAG tasks both come through here."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import uuid
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from itertools import groupby
+
+import scipy.linalg  # noqa: F401  (loads its BLAS, so that the thread limit reaches it)
+from threadpoolctl import threadpool_limits
+
+from db.queries import results
+from db.queries.market import curve_dates
+from riskcore.errors import RiskcoreError
+from riskcore.pipeline.engine.execute import MonthRun, Outcome
+from riskcore.pipeline.engine.registry import MODELS, STEPS, step_named
+from riskcore.pipeline.workspace.platform import Platform
+
+Progress = Callable[[str, int, int], None]
+"""Told the phase, the dates done and the dates in all."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Some steps on some dates of one month. With no `models`, it refreshes those stored."""
+
+    days: tuple[date, ...]
+    steps: tuple[str, ...]
+    models: tuple[str, ...] | None
+    full_grid: bool = False
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+@dataclass
+class Summary:
+    days: list[date] = field(default_factory=list)
+    missing: list[date] = field(default_factory=list)
+    """Trading days in the range that have no curve."""
+    stored: int = 0
+    """How many results got a new version."""
+    failures: list[Outcome] = field(default_factory=list)
+    skipped: Counter[tuple[str, str | None]] = field(default_factory=Counter)
+    """Results skipped, by model and reason."""
+
+    def add(self, outcomes: Iterable[Outcome]) -> None:
+        for outcome in outcomes:
+            self.stored += outcome.stored
+            if outcome.status == "failed":
+                self.failures.append(outcome)
+            elif outcome.status == "skipped":
+                self.skipped[outcome.model or outcome.step, outcome.detail] += 1
+
+
+def run(
+    platform: Platform,
+    first: date,
+    last: date,
+    models: Sequence[str] | None = None,
+    *,
+    full_grid: bool = False,
+    workers: int | None = None,
+    progress: Progress = lambda phase, done, total: None,
+) -> Summary:
+    """Compute every date from `first` to `last` that has a curve. What is up to date is kept."""
+    days, missing = dates_to_run(platform, first, last)
+    summary = Summary(days, missing)
+    whole = Job((), (), select_models(platform, models), full_grid)
+    daily = [replace(whole, days=month, steps=steps_of(history=False)) for month in by_month(days)]
+    phases = {"Risk figures": daily, "Backtests": history_jobs(platform, days, whole)}
+    # A few days do not repay a second process's start.
+    workers = workers or platform.settings.run.workers or (_cores() if len(days) > 5 else 1)
+    with _pool(min(workers, len(daily))) as pool:
+        for phase, jobs in phases.items():
+            done, total = 0, sum(len(job.days) for job in jobs)
+            progress(phase, done, total)
+            for job, outcomes in _each(pool, platform, jobs):
+                summary.add(outcomes)
+                done += len(job.days)
+                progress(phase, done, total)
+    summary.failures.sort(key=lambda outcome: outcome.day)
+    return summary
+
+
+def run_job(platform: Platform, job: Job) -> list[Outcome]:
+    # One thread: months are the unit of parallel work, and sums keep one order on any machine.
+    with threadpool_limits(1):
+        batch = MonthRun(platform, job.days, job.token, job.full_grid)
+        return [done for name in job.steps for done in batch.run(step_named(name), job.models)]
+
+
+def check_official(platform: Platform, outcomes: Iterable[Outcome]) -> None:
+    """Fail the run if the official model failed. Other failures are stored and reported."""
+    official = platform.settings.var.official
+    for done in outcomes:
+        if (done.step, done.model, done.status) == ("var", official, "failed"):
+            raise RiskcoreError(
+                f"The official model {official} failed on {done.day}: {done.detail}"
+            )
+
+
+def dates_to_run(platform: Platform, first: date, last: date) -> tuple[list[date], list[date]]:
+    """The dates in the range that have a curve, and the trading days that lack one."""
+    if first > last:
+        raise RiskcoreError(f"The range starts on {first}, after its end on {last}.")
+    with platform.engine.connect() as connection:
+        days = curve_dates(connection, first, last)
+    due = platform.settings.market.calendars().trading(last).days(first, last)
+    if not days:
+        span = f"on {first}" if first == last else f"from {first} to {last}"
+        if not due:
+            raise RiskcoreError(f"B3 does not trade {span}, so there is nothing to run.")
+        raise RiskcoreError(
+            f"There are no DI1 settlements and no zero curve {span}. Load them, or see what "
+            "`riskcore status` lists as quarantined."
+        )
+    return days, sorted(set(due) - set(days))
+
+
+def select_models(platform: Platform, names: Sequence[str] | None) -> tuple[str, ...]:
+    chosen = [name.strip().lower() for name in names or platform.settings.run.models or MODELS]
+    if unknown := [name for name in chosen if name not in MODELS]:
+        raise RiskcoreError(f"{unknown[0]!r} is not a model (expected {', '.join(MODELS)}).")
+    return tuple(name for name in MODELS if name in chosen)
+
+
+def steps_of(*, history: bool) -> tuple[str, ...]:
+    """The steps that read earlier dates' results, or the others, which need only the inputs."""
+    return tuple(name for name in STEPS if bool(step_named(name).reach) == history)
+
+
+def history_jobs(platform: Platform, days: Sequence[date], whole: Job) -> list[Job]:
+    """Backtests of `days`, and of the later dates already run whose windows include them."""
+    steps = steps_of(history=True)
+    reaches = [step.reach(platform.settings) for step in map(step_named, steps) if step.reach]
+    end = days[-1] + timedelta(max(reaches, default=0))
+    with platform.engine.connect() as connection:
+        later = results.versions_by_date(connection, steps, days[-1] + timedelta(1), end)
+    return [replace(whole, days=month, steps=steps) for month in by_month(days)] + [
+        replace(whole, days=month, steps=steps, models=None, full_grid=False)
+        for month in by_month(later)
+    ]
+
+
+def by_month(days: Iterable[date]) -> list[tuple[date, ...]]:
+    return [tuple(month) for _, month in groupby(days, lambda day: (day.year, day.month))]
+
+
+def _each(
+    pool: Executor | None, platform: Platform, jobs: list[Job]
+) -> Iterator[tuple[Job, list[Outcome]]]:
+    if pool is None:
+        yield from ((job, run_job(platform, job)) for job in jobs)
+        return
+    futures = {pool.submit(run_job, platform, job): job for job in jobs}
+    for future in as_completed(futures):
+        yield futures.pop(future), future.result()
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[Executor | None]:
+    if workers <= 1:
+        yield None
+        return
+    others = set(multiprocessing.active_children())
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(workers, context, initializer=_follow_parent) as pool:
+        try:
+            yield pool
+        except BaseException as error:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            if isinstance(error, BrokenProcessPool):
+                raise RiskcoreError(
+                    "A worker died. Run again to resume where it stopped."
+                ) from None
+            raise
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""Loading, screening, the quarantine, the inbox and downloads."""

@@ -1,0 +1,110 @@
+"""The inbox: a folder into which files are dropped for the DAG to load."""
+
+import logging
+import os
+import signal
+import sys
+import time
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+from filelock import FileLock
+
+from riskcore.errors import RiskcoreError
+from riskcore.feeds.documents import read_bytes
+from riskcore.pipeline.ingest.load import LoadReport, read_source, store
+from riskcore.pipeline.ingest.versions import Source
+from riskcore.pipeline.workspace.platform import Platform
+
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download", ".swp")
+
+
+@dataclass(frozen=True)
+class InboxReport:
+    loaded: LoadReport
+    rejected: dict[str, str]
+    """The reason for each file that was moved to `inbox/rejected`."""
+    waiting: list[str]
+    """Files that are still being written, and were left alone."""
+
+
+def load_inbox(platform: Platform) -> InboxReport:
+    """Load the finished files, oldest first, and move them to `inbox/loaded`.
+
+    One that cannot be read goes to `inbox/rejected` beside its reason, and stops no other. A second
+    caller waits for the first.
+    """
+    inbox = platform.inbox
+    with FileLock(inbox / ".lock"):
+        states = {path: state for path in inbox.iterdir() if (state := _state(path))}
+        settle = platform.settings.inbox.settle_seconds
+        if states:
+            age = time.time() - max(modified for modified, _ in states.values()) / 1e9
+            time.sleep(min(settle, max(settle - age, 0)))
+        sources: dict[Path, Source] = {}
+        rejected, waiting = {}, []
+        for path in sorted(states, key=lambda path: (states[path][0], path.name)):
+            if _state(path) != states[path] or _is_open_for_writing(path):
+                waiting.append(path.name)
+                continue
+            outcome = _read(platform, path)
+            if _state(path) != states[path]:
+                waiting.append(path.name)
+            elif isinstance(outcome, Source):
+                sources[path] = outcome
+            else:
+                rejected[path.name] = outcome
+                moved = _move(path, inbox / "rejected")
+                reason = moved.with_name(f"{moved.name[:200]}.reason.txt")
+                reason.write_text(f"{outcome}\n", "utf-8", "replace")
+        report = store(platform, list(sources.values())) if sources else LoadReport()
+        for path in sources:
+            # A file that was replaced meanwhile stays, for the next call.
+            if _state(path) == states[path]:
+                _move(path, inbox / "loaded")
+    return InboxReport(report, rejected, waiting)
+
+
+def _read(platform: Platform, path: Path) -> Source | str:
+    try:
+        return read_source(platform, path.name, read_bytes(path))
+    except RiskcoreError as error:
+        return f"{error}."
+    # Left in place, a file that trips a reader would stop every later day's load.
+    except Exception as error:
+        logging.getLogger(__name__).exception("Reading %s failed", path.name)
+        return f"{path.name}: riskcore failed while reading it ({error!r})."
+
+
+def _state(path: Path) -> tuple[int, int] | None:
+    """When a file was last written and its size; None for anything that is not to be loaded."""
+    if path.name.startswith((".", "~$")) or path.name.lower().endswith(_UNFINISHED):
+        return None
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return (status.st_mtime_ns, status.st_size) if path.is_file() else None
+
+
+def _is_open_for_writing(path: Path) -> bool:
+    """Linux refuses a read lease on such a file, which reveals a writer that has only paused."""
+    if sys.platform != "linux":
+        return False
+    import fcntl
+
+    try:
+        with os.fdopen(os.open(path, os.O_RDONLY), "rb") as stream:
+            # A writer that arrives during the lease signals us: SIGURG, unlike SIGIO, is harmless.
+            fcntl.fcntl(stream, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(stream, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _move(path: Path, folder: Path) -> Path:
+    folder.mkdir(exist_ok=True)
+    names = (f"{number}-{path.name}"[:240] if number > 1 else path.name for number in count(1))
+    return path.rename(next(folder / name for name in names if not (folder / name).exists()))

@@ -1,0 +1,148 @@
+"""Files into the database: all of them or none, and only what they change."""
+
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from db.queries import loading
+from db.queries.changes import begin_changes, record_change
+from db.queries.loading import Held as Held
+from db.queries.market import curve_dates
+from riskcore.errors import RiskcoreError
+from riskcore.feeds.checks.gaps import Gap, gaps
+from riskcore.feeds.documents import read_bytes
+from riskcore.feeds.options import ReadOptions
+from riskcore.feeds.registry import read_file
+from riskcore.feeds.rows import (
+    KEYS,
+    OptionQuote,
+    Settlement,
+    ZeroRate,
+)
+from riskcore.market.calendar import Calendars
+from riskcore.pipeline.engine.inputs import INPUTS, Input
+from riskcore.pipeline.ingest.screening import screen
+from riskcore.pipeline.ingest.versions import Edit, Source, Versions, offered, stored
+from riskcore.pipeline.workspace.platform import Platform
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """What became of the rows of one format in one file."""
+
+    file: str
+    format: str
+    new: int
+    corrected: int
+    unchanged: int
+    held: int
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class LoadReport:
+    files: list[Loaded] = field(default_factory=list)
+    quarantined: list[Held] = field(default_factory=list)
+    """What this load put in quarantine, whichever file it came from."""
+    gaps: list[Gap] = field(default_factory=list)
+    """Missing trading days between the first and last curve that the files hold."""
+    awaiting_curve: list[date] = field(default_factory=list)
+    """Dates of option premiums whose parity is checked in full only once they have a curve."""
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows hold no cycles, and the collector would add half to the time of a large load."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
+def load_files(
+    platform: Platform, paths: Iterable[Path], options: ReadOptions | None = None
+) -> LoadReport:
+    """Load files in one transaction. If one cannot be read, none is loaded."""
+    try:
+        sources = [read_source(platform, str(path), read_bytes(path), options) for path in paths]
+    except RiskcoreError as error:
+        raise RiskcoreError(f"{error}. Nothing was loaded.") from None
+    return store(platform, sources)
+
+
+def read_source(
+    platform: Platform, name: str, content: bytes, options: ReadOptions | None = None
+) -> Source:
+    name = name.encode(errors="replace").decode()
+    calendars = platform.settings.market.calendars()
+    batches = read_file(name, content, options or ReadOptions(), calendars)
+    return Source(Path(name).name, content, batches)
+
+
+def store(platform: Platform, sources: Sequence[Source]) -> LoadReport:
+    """Store files that have been read. A later one corrects an earlier one."""
+    calendars = platform.settings.market.calendars()
+    offers = offered(sources)
+    curves = [v.rows[0].date for t in (Settlement, ZeroRate) for v in offers.get(t, {}).values()]
+    quoted = {version.rows[0].date for version in offers.get(OptionQuote, {}).values()}
+    with platform.engine.begin() as connection:
+        now = begin_changes(connection)
+        screen(connection, platform.settings, now, offers)
+        for declared in INPUTS.values():
+            if declared.check is None and declared.row_type in offers:
+                _replace(connection, now, calendars, declared, offers[declared.row_type])
+        dates = curve_dates(connection, min(curves), max(curves)) if curves else []
+        quoted -= set(curve_dates(connection, min(quoted), max(quoted)) if quoted else ())
+        held = loading.held(connection, now)
+    files = [loaded for source in sources for loaded in _outcomes(source)]
+    return LoadReport(files, held, gaps(dates, calendars), sorted(quoted))
+
+
+def _replace(
+    connection: sa.Connection,
+    now: datetime,
+    calendars: Calendars,
+    declared: Input,
+    offers: Versions,
+) -> None:
+    """Users' own data, which counts as soon as it is read."""
+    among = {
+        name: {getattr(version.rows[0], name) for version in offers.values()}
+        for name in KEYS[declared.row_type].version
+    }
+    counting, _ = stored(connection, declared, among)
+    edit = Edit(declared)
+    for key, offer in offers.items():
+        current = counting.get(key)
+        if current and offer.says_the_same(current):
+            offer.count("unchanged")
+            continue
+        offer.count("corrected" if current else "new")
+        if current:
+            edit.ended.append(current)
+        edit.added.append((offer, None))
+    edit.write(connection, now)
+    if rows := edit.changed_rows():
+        affected = min(declared.first_affected(row, calendars) for row in rows)
+        record_change(connection, declared.logged_as, affected, now)
+
+
+def _outcomes(source: Source) -> Iterable[Loaded]:
+    for format, tally in source.tally.items():
+        notes = [note for b in source.batches if b.format == format for note in b.notes]
+        if tally["overridden"]:
+            notes.append(f"{tally['overridden']:,} row(s) were corrected by a later file or sheet")
+        counts = (tally[outcome] for outcome in ("new", "corrected", "unchanged", "held"))
+        new, corrected, unchanged, held = counts
+        yield Loaded(
+            source.name, format, new, corrected, unchanged, held, tuple(dict.fromkeys(notes))
+        )

@@ -1,0 +1,178 @@
+"""Input rows in the units in which a later file replaces them, and the writing of new versions."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from operator import attrgetter
+
+import sqlalchemy as sa
+
+from db.bulk import copy
+from db.queries import loading
+from riskcore.feeds.rows import KEYS, Batch, BondMark, InputRow, agree
+from riskcore.pipeline.engine.inputs import Input
+from riskcore.pipeline.engine.reasons import store_reasons
+
+VersionKey = Hashable
+"""What identifies a quote or a snapshot: see `feeds.rows.Keys.version`."""
+_LARGE = 5_000
+
+
+@dataclass(eq=False)
+class Source:
+    """A file that is being loaded. It is stored when its first row is."""
+
+    name: str
+    content: bytes
+    batches: list[Batch]
+    id: int | None = None
+    tally: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    """Rows by format and by what became of them."""
+
+
+@dataclass(eq=False, slots=True)
+class Version:
+    """One quote or one whole snapshot. `ids` is empty until it is stored."""
+
+    rows: list[InputRow]
+    lines: list[int]
+    file: Source | int
+    format: str = ""
+    ids: list[int] = field(default_factory=list)
+    reason: str | None = None
+    """Why it is held."""
+    accepted: bool = False
+
+    def says_the_same(self, other: "Version") -> bool:
+        return len(self.rows) == len(other.rows) and all(map(agree, self.rows, other.rows))
+
+    def gives_way_to(self, other: "Version") -> bool:
+        """A retail mark counts only where there is no other."""
+        mine, theirs = self.rows[0], other.rows[0]
+        if not (isinstance(mine, BondMark) and isinstance(theirs, BondMark)):
+            return False
+        return mine.retail and not theirs.retail
+
+    def count(self, outcome: str) -> None:
+        if isinstance(self.file, Source):
+            self.file.tally[self.format][outcome] += len(self.rows)
+
+
+Versions = dict[VersionKey, Version]
+
+
+def key_of(row_type: type) -> Callable[[InputRow], VersionKey]:
+    return attrgetter(*KEYS[row_type].version)
+
+
+def offered(sources: Iterable[Source]) -> dict[type, dict[VersionKey, Version]]:
+    """What the files say, by type of row. Where two differ, the later one corrects the earlier."""
+    offers: dict[type, dict[VersionKey, Version]] = defaultdict(dict)
+    for source in sources:
+        for batch in source.batches:
+            row_type = type(batch.rows[0])
+            key, standing = key_of(row_type), offers[row_type]
+            versions: dict[VersionKey, Version] = {}
+            for row, line in zip(batch.rows, batch.lines, strict=True):
+                if version := versions.get(name := key(row)):
+                    version.rows.append(row)
+                    version.lines.append(line)
+                else:
+                    versions[name] = Version([row], [line], source, batch.format)
+            for name in versions.keys() & standing.keys():
+                earlier, later = standing[name], versions[name]
+                if later.gives_way_to(earlier) or later.says_the_same(earlier):
+                    versions.pop(name).count("unchanged")
+                else:
+                    earlier.count("overridden")
+            standing.update(versions)
+    return offers
+
+
+def stored(
+    connection: sa.Connection,
+    declared: Input,
+    among: Mapping[str, Collection[object]],
+    since: date | None = None,
+) -> tuple[dict[VersionKey, Version], dict[VersionKey, Version]]:
+    """The versions that count, and those that are held."""
+    counting: dict[VersionKey, Version] = {}
+    held: dict[VersionKey, Version] = {}
+    row_type = declared.row_type
+    keys, key = KEYS[row_type], key_of(row_type)
+    records = loading.live_rows(connection, declared.table.name, row_type._fields, among, since)
+    if keys.version != keys.row:
+        records.sort(key=lambda record: record[5 : 5 + len(keys.row)])
+    for id, file, line, reason, accepted, *values in records:
+        row, versions = row_type(*values), held if reason else counting
+        if version := versions.get(name := key(row)):
+            version.rows.append(row)
+            version.lines.append(line)
+            version.ids.append(id)
+        else:
+            versions[name] = Version([row], [line], file, "", [id], reason, accepted)
+    return counting, held
+
+
+@dataclass
+class Edit:
+    """Changes to one table, gathered so that they are written with one UPDATE and one COPY."""
+
+    declared: Input
+    ended: list[Version] = field(default_factory=list)
+    added: list[tuple[Version, str | None]] = field(default_factory=list)
+    """Each with the reason to hold it, if there is one."""
+
+    def changed_rows(self) -> list[InputRow]:
+        """A row of each version that begins or ceases to count."""
+        begun = [version.rows[0] for version, reason in self.added if reason is None]
+        return begun + [version.rows[0] for version in self.ended if version.reason is None]
+
+    def write(self, connection: sa.Connection, now: datetime) -> None:
+        table, label = self.declared.table.name, self.declared.name
+        if self.ended:
+            loading.supersede(connection, table, [i for v in self.ended for i in v.ids], now)
+        files = {
+            file: _file_id(connection, file, now)
+            for file in dict.fromkeys(version.file for version, _ in self.added)
+        }
+        sizes: Counter[tuple[int, date, str]] = Counter()
+        for version, reason in self.added:
+            if reason:
+                sizes[files[version.file], version.rows[0].date, reason] += len(version.rows)
+        store_reasons(connection, (reason for _, _, reason in sizes))
+        entries = {
+            (file, day, reason): loading.hold(
+                connection, now, file_id=file, kind=label, date=day, reason=reason, row_count=size
+            )
+            for (file, day, reason), size in sizes.items()
+        }
+        rows = (
+            (*row, file, line, entries[file, row.date, reason], None)
+            if reason
+            else (*row, file, line, None, now)
+            for version, reason in self.added
+            for file in (files[version.file],)
+            for row, line in zip(version.rows, version.lines, strict=True)
+        )
+        if self.added:
+            names = (
+                *self.declared.row_type._fields,
+                "file_id",
+                "line",
+                "quarantine_id",
+                "valid_from",
+            )
+            copy(connection, self.declared.table, names, rows)
+        if sum(len(version.rows) for version, _ in self.added) > _LARGE:
+            loading.analyse(connection, table)
+
+
+def _file_id(connection: sa.Connection, file: Source | int, now: datetime) -> int:
+    if isinstance(file, int):
+        return file
+    if file.id is None:
+        formats = ", ".join(dict.fromkeys(batch.format for batch in file.batches))
+        file.id = loading.store_file(connection, file.name, file.content, formats, now)
+    return file.id

@@ -1,0 +1,84 @@
+"""Store the rolling backtests, and at month ends the ranking of models."""
+
+from dataclasses import asdict
+from datetime import date
+
+from db.bulk import Row
+from db.tables import backtest as tables
+from riskcore.backtest.basel import LEVEL
+from riskcore.backtest.coverage import kupiec_region
+from riskcore.backtest.frtb import DESK_LIMITS
+from riskcore.backtest.registry import joint_verdict, run_tests
+from riskcore.backtest.result import NEEDS_ONE_DAY, NEEDS_OVERLAP, OK
+from riskcore.backtest.sample import Sample
+from riskcore.backtest.series import calendar_days, serial
+from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
+from riskcore.pipeline.steps.ranking import ranking_rows
+from riskcore.pipeline.steps.var_history import NO_VAR, read_series
+from riskcore.pipeline.workspace.settings import Settings
+
+_FIGURES = ("statistic", "p_value", "p_value_finite", "verdict", "detail")
+_COLUMNS = {name: [f"{name}_{figure}" for figure in _FIGURES] for name in tables.TESTS}
+
+
+def _reach(settings: Settings) -> int:
+    return calendar_days(max(settings.backtest.windows), max(settings.var.horizons))
+
+
+def _compute(context: Context, day: date, _: str) -> Output:
+    settings, official = context.settings.backtest, context.settings.var.official
+    today, reach = serial(day), _reach(context.settings)
+    every_level = context.full_grid or len(context.days) > 1
+    history = context.memo("backtest", lambda: read_series(context, reach, every_level=every_level))
+    running = {key: series.tested for key, series in history.items() if today in series.attempted}
+    if not running:
+        raise Skipped(NO_VAR)
+    rows = []
+    for key, days in running.items():
+        is_official = key.model == official
+        daily = key.horizon == 1 and key.level in (DESK_LIMITS if is_official else (LEVEL,))
+        for length in sorted(set(settings.windows)) if daily or context.full_grid else ():
+            if len(sample := days.sample(days.window(today, length, reach), key)):
+                simulate = is_official or settings.simulate_every_model
+                row = _row(sample, simulate, settings.significance)
+                rows.append({"date": day, **key._asdict(), "window_days": length, **row})
+    ranking = ranking_rows(running, day, reach, context.settings) if context.full_grid else {}
+    return Output({tables.backtest: rows, **ranking})
+
+
+def _row(sample: Sample, simulate_dq: bool, significance: float) -> Row:
+    results = run_tests(sample, simulate_dq)
+    low, high = kupiec_region(
+        len(sample), sample.level, significance, finite=True, horizon=sample.horizon
+    )
+    row: dict[str, object] = {
+        "observations": len(sample),
+        "exceptions": sample.exceptions,
+        "failed_days": sample.failed,
+        "kupiec_low": low,
+        "kupiec_high": high,
+        "verdict": joint_verdict(results, significance),
+    }
+    others = {}
+    for name, result in results.items():
+        if result is NEEDS_ONE_DAY or result is NEEDS_OVERLAP:
+            continue
+        verdict = result.verdict(significance)
+        if name in _COLUMNS:
+            detail = None if result.status == OK else result.status
+            figures = (result.statistic, result.p_value, result.p_value_finite, verdict, detail)
+            row.update(zip(_COLUMNS[name], figures, strict=True))
+        else:
+            others[name] = asdict(result) | {"verdict": verdict}
+    row["other_tests"] = others or None
+    return row
+
+
+BACKTEST = Step(
+    "backtest",
+    _compute,
+    sections=("var", "backtest"),
+    after=("var", "pnl"),
+    reach=_reach,
+    has_grid=True,
+)

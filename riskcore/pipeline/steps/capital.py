@@ -1,0 +1,131 @@
+"""Store the traffic light and capital of every model, and the official model's FRTB results."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import date
+
+from db.bulk import Row
+from db.tables import backtest as tables
+from riskcore.backtest import basel, frtb
+from riskcore.backtest.basel import LEVEL, YEAR
+from riskcore.backtest.exceptions import REACH, basel_count, frtb_count, new_exceptions
+from riskcore.backtest.series import PairedDays, serial
+from riskcore.backtest.settings import CapitalSettings
+from riskcore.capital.internal_model import Capital, capital, scaling_rule
+from riskcore.errors import NotComputable
+from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
+from riskcore.pipeline.steps.var_history import NO_VAR, read_series, read_stressed
+from riskcore.reason import Reason
+
+_LEVEL_IN_COLUMNS = {0.99: "99", 0.975: "975"}
+
+
+def _compute(context: Context, day: date, _: str) -> Output:
+    settings, official, today = context.settings.capital, context.settings.var.official, serial(day)
+    horizon, factor = scaling_rule(settings)
+    history = context.memo("capital", lambda: read_series(context, REACH, every_level=False))
+    stressed = context.memo("stressed", lambda: read_stressed(context, REACH, horizon))
+    lights: list[Row] = []
+    desks: list[Row] = []
+    register: list[Row] = []
+    for key, series in history.items():
+        if (key.horizon, key.level) != (1, LEVEL):
+            continue
+        names = {"date": day, "portfolio": key.portfolio, "model": key.model}
+        if key.model == official:
+            register += [names | asdict(found) for found in new_exceptions(series.due, today)]
+        if today not in series.attempted:
+            continue
+        light = _light_row(series.tested, today, settings)
+        longer = history.get(key._replace(horizon=horizon))
+        found = capital(
+            longer.forecasts if longer else None,
+            stressed.get(key.portfolio),
+            today,
+            factor=factor,
+            multiplier=light["multiplier"],
+            specific_risk=settings.specific_risk.get(key.portfolio, 0.0),
+        )
+        lights.append({**names, "official": key.model == official, **light, **_capital_row(found)})
+        if key.model == official:
+            stored = {level: history.get(key._replace(level=level)) for level in frtb.DESK_LIMITS}
+            levels = {level: s.due for level, s in stored.items() if s and today in s.attempted}
+            desks.append({**names, **_frtb_row(levels, today)})
+    if not lights and not register:
+        raise Skipped(NO_VAR)
+    rows = {tables.traffic_light: lights, tables.frtb: desks, tables.var_exception: register}
+    # A misspelt name would otherwise leave a charge out of capital unnoticed.
+    if unused := sorted(set(settings.specific_risk) - {light["portfolio"] for light in lights}):
+        return Output(
+            rows,
+            "flagged",
+            Reason(
+                "unused_specific_risk",
+                "capital.specific_risk has '{book}', a book with no VaR",
+                book=unused[0],
+            ),
+        )
+    return Output(rows)
+
+
+def _light_row(days: PairedDays, today: int, settings: CapitalSettings) -> Row:
+    count = basel_count(days, today)
+    exceptions = count.larger if settings.exceptions_on == "larger" else count.hypothetical
+    return {
+        **asdict(basel.traffic_light(exceptions, count.observations, LEVEL, settings)),
+        "observations": count.observations,
+        "exceptions": exceptions,
+        "short_history": count.observations < YEAR,
+        "window_start": count.window_start,
+        "exceptions_hypothetical": count.hypothetical,
+        "exceptions_actual": count.actual,
+        "failed_days": count.failed_days,
+        "base_multiplier": settings.base_multiplier,
+        "add_on": basel.add_on(exceptions, count.observations, LEVEL, settings.add_ons),
+        "qualitative_add_on": settings.qualitative_add_on,
+        "scaling": settings.scaling,
+    }
+
+
+def _capital_row(found: Capital) -> Row:
+    row: dict[str, object] = {
+        "capital": found.total,
+        "specific_risk": found.specific_risk,
+        "detail": found.detail,
+    }
+    for name, term in (("var", found.var), ("stressed", found.stressed)):
+        if term:
+            row[f"{name}_last"], row[f"{name}_mean"] = term.last, term.mean
+            row[f"{name}_days"], row[f"{name}_charge"] = term.days, term.amount
+    return row
+
+
+def _frtb_row(levels: Mapping[float, PairedDays], today: int) -> Row:
+    counts = {level: frtb_count(days, today) for level, days in levels.items()}
+    row: dict[str, object] = asdict(frtb.desk_test(counts))
+    for level, count in counts.items():
+        suffix = _LEVEL_IN_COLUMNS[level]
+        row[f"hypothetical_{suffix}"] = count.hypothetical
+        row[f"actual_{suffix}"] = count.actual
+        row[f"exceptions_{suffix}"] = count.larger
+    days = levels[LEVEL]
+    window = days.window(today, YEAR, REACH)
+    try:
+        attribution = frtb.attribution(days.loss[window], days.theoretical_loss[window])
+    except NotComputable as error:
+        return row | {"detail": error.reason}
+    return row | {
+        "attribution_days": attribution.observations,
+        "spearman": attribution.spearman,
+        "kolmogorov_smirnov": attribution.kolmogorov_smirnov,
+        "attribution": attribution.zone,
+    }
+
+
+CAPITAL = Step(
+    "capital",
+    _compute,
+    sections=("var", "capital"),
+    after=("var", "stress", "pnl"),
+    reach=lambda settings: REACH,
+)

@@ -1,0 +1,196 @@
+"""The month's factor parameters and calibrated borrowers.
+
+They are a pure function of the inputs up to their date, so every process that needs them makes
+the same ones, and the step stores them to be read.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import combinations_with_replacement, product
+
+import numpy as np
+
+from db.bulk import Row
+from db.tables.credit import credit_borrower, credit_covariance, credit_factor, transition_estimate
+from riskcore.credit.calibration import Calibration, calibrate
+from riskcore.credit.estimation import LongRun, estimate, funding_rate
+from riskcore.credit.factors import Realised, factor_levels, realise
+from riskcore.credit.models import PAPER_MODELS, Outlook, Scenarios, outlook, scenarios
+from riskcore.errors import NotComputable
+from riskcore.numeric import derive_seed
+from riskcore.pipeline.engine.findings import Findings
+from riskcore.pipeline.engine.inputs import CURVE_INPUTS
+from riskcore.pipeline.engine.step import Context, Output, Step
+from riskcore.pipeline.steps.credit.scales import Scale, first_curve, scales_on
+from riskcore.reason import Reason
+
+FACTOR_INPUTS = CURVE_INPUTS | {"factor", "transition_input", "rating_event"}
+
+
+def realised_before(context: Context, day: date) -> Realised:
+    """The complete months before `day`'s."""
+    anchor, settings = first_curve(context, day.replace(day=1)), context.settings.credit
+    return context.memo(
+        ("realised", anchor),
+        lambda: realise(factor_levels(context.market(anchor), settings), anchor, settings),
+    )
+
+
+def long_run_on(context: Context, day: date, findings: Findings) -> LongRun | None:
+    """None, with the reason in `findings`, without the factors that borrowers need."""
+    realised, settings = realised_before(context, day), context.settings.credit
+    findings.add("flagged", *realised.left_out.values())
+    needed = (settings.equity_index, funding_rate(settings))
+    if absent := [name for name in needed if name in realised.left_out]:
+        for name in absent:
+            loaded = name == "br_rate" or len(context.market(day).series.get(name, ()))
+            findings.add("skipped" if loaded else "failed", realised.left_out[name])
+        return None
+    long_run = context.memo(("long run", day.replace(day=1)), lambda: estimate(realised, settings))
+    if change := long_run.correlation_repair:
+        findings.add(
+            "flagged",
+            Reason(
+                "correlations_repaired",
+                "the correlations could not all hold and moved by up to {change:.3f}",
+                change=change,
+            ),
+        )
+    return long_run
+
+
+def simulate_index(
+    context: Context,
+    day: date,
+    view: Outlook,
+    long_run: LongRun,
+    horizons: Sequence[int],
+    paths: int,
+) -> dict[int, Scenarios]:
+    return scenarios(view, long_run, horizons, paths, factor_seed(day), context.settings.credit)
+
+
+def factor_seed(day: date) -> int:
+    """All days and models of a month share their draws, so that they differ by no noise."""
+    return derive_seed(day.replace(day=1), "credit", "factors")
+
+
+def calibration_of(context: Context, scale: Scale, model: str, long_run: LongRun) -> Calibration:
+    day, settings = scale.calibrated_on, context.settings.credit
+    fitted = model if model in PAPER_MODELS else "through_cycle"
+
+    def compute() -> Calibration:
+        view, months = outlook(fitted, long_run, context.market(day), settings), scale.target.months
+        market = simulate_index(context, day, view, long_run, [months], settings.paths)[months]
+        own = settings.of_scale(scale.name)
+        try:
+            return calibrate(scale.target, market, fitted not in PAPER_MODELS, own, settings)
+        except ValueError as error:  # the search met a value that is not finite
+            raise NotComputable(
+                Reason(
+                    "not_calibrated",
+                    "{scale}: {model} cannot be calibrated ({cause})",
+                    scale=scale.name,
+                    model=fitted,
+                    cause=error,
+                )
+            ) from error
+
+    return context.memo(("calibration", scale.name, day, fitted), compute)
+
+
+def _compute(context: Context, day: date, _: str) -> Output:
+    findings = Findings()
+    scales = [scale for scale in scales_on(context, day, findings) if scale.calibrated_on == day]
+    rows = {transition_estimate: [row for scale in scales for row in _estimates(day, scale)]}
+    if long_run := long_run_on(context, day, findings):
+        realised = realised_before(context, day)
+        rows[credit_factor] = list(_factors(day, realised, long_run))
+        rows[credit_covariance] = list(_covariances(day, realised, long_run))
+        rows[credit_borrower] = []
+        for scale, model in product(scales, (*PAPER_MODELS, "through_cycle")):
+            try:
+                fit = calibration_of(context, scale, model, long_run)
+                rows[credit_borrower] += _borrowers(day, scale, model, fit)
+            except NotComputable as error:
+                findings.add("failed", error.reason)
+    return findings.output(rows)
+
+
+def _estimates(day: date, scale: Scale) -> Iterator[Row]:
+    for method, found in scale.estimates.items():
+        for (i, j), probability in np.ndenumerate(found.matrix.probabilities):
+            yield {
+                "date": day,
+                "scale": scale.name,
+                "method": method,
+                "from_rating": found.matrix.ratings[i],
+                "to_rating": found.matrix.ratings[j],
+                "probability": probability,
+                "lower": found.lower[i, j],
+                "upper": found.upper[i, j],
+                "moves": found.moves[i, j],
+                "borrower_years": found.exposure[i],
+            }
+
+
+def _factors(day: date, realised: Realised, long_run: LongRun) -> Iterator[Row]:
+    rates = len(long_run.mean_reversion)
+    for i, name in enumerate(long_run.names):
+        yield {
+            "date": day,
+            "factor": name,
+            "months": np.isfinite(realised.variances[:, i]).sum(),
+            "volatility": np.sqrt(long_run.variance[i]),
+            "mean_reversion": long_run.mean_reversion[i] if i < rates else None,
+            "growth": None if i < rates else long_run.growth[i - rates],
+            "persistence": long_run.persistence[i],
+            "rmse_decay": long_run.rmse_decay[i],
+            "matched_decay": long_run.matched_decay[i],
+            "reverting_decay": long_run.reverting_decay[i],
+            "correlation_decay": long_run.correlation_decay,
+        }
+
+
+def _covariances(day: date, realised: Realised, long_run: LongRun) -> Iterator[Row]:
+    for i, j in combinations_with_replacement(range(len(long_run.names)), 2):
+        last = realised.covariances[-1, i, j]
+        yield {
+            "date": day,
+            "factor": long_run.names[i],
+            "other_factor": long_run.names[j],
+            "realised": last if np.isfinite(last) else None,
+            "correlation": long_run.correlation[i, j],
+        }
+
+
+def _borrowers(day: date, scale: Scale, model: str, fit: Calibration) -> Iterator[Row]:
+    borrowers = fit.borrowers
+    for i, rating in enumerate(scale.target.ratings[:-1]):
+        yield {
+            "date": day,
+            "scale": scale.name,
+            "model": model,
+            "rating": rating,
+            "rating_order": i,
+            "threshold": borrowers.thresholds[i],
+            "debt_to_value": borrowers.debt_to_value[i],
+            "beta": borrowers.beta[i],
+            "firm_volatility": borrowers.firm_volatility[i],
+            "jump_rate": borrowers.jump_rate[i],
+            "jump_size": borrowers.jump_size[i],
+            "default_jump_rate": borrowers.default_jump_rate[i],
+            "drag": borrowers.variance_drag[i],
+            "free_parameters": fit.free_parameters,
+            "converged": fit.converged,
+        }
+
+
+CALIBRATION = Step(
+    "credit_calibration",
+    _compute,
+    FACTOR_INPUTS,
+    ("credit",),
+    models=lambda *_: (),
+    seed=lambda day, _: factor_seed(day),
+)

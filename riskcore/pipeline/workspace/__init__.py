@@ -1,0 +1,1 @@
+"""The home, the settings and the connection."""

@@ -1,0 +1,123 @@
+"""Write the synthetic market as the ordinary files that a user would load."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from riskcore.market.series import Series
+from riskcore.synthetic.credit import LOAN_BOOK, RATINGS, TRANSITIONS
+from riskcore.synthetic.simulation import DAYS, END, INDEX, Simulation, simulate
+
+_DatedRow = tuple[date, *tuple[object, ...]]
+_RATE_HEADERS = {"cdi": "cdi_annual_pct", "us_rate": "rate_pct"}
+
+
+@dataclass(frozen=True)
+class DemoFiles:
+    history: list[Path]
+    last_day: list[Path]
+    """Empty unless the last day was written apart."""
+    days: list[date]
+    """The trading days, oldest first."""
+    portfolios: list[str]
+
+
+def write_demo_files(
+    folder: Path, last_day_folder: Path | None = None, *, days: int = DAYS, end: date = END
+) -> DemoFiles:
+    """Write `days` trading days up to `end`. With `last_day_folder`, the last one goes there."""
+    simulation = simulate(days, end)
+    last = simulation.market.day
+    matrix = [(rating, *row) for rating, row in zip(RATINGS, TRANSITIONS, strict=True)]
+    history = [_write(folder / "synthetic_ratings.csv", ",".join(["from", *RATINGS]), matrix)]
+    last_day = []
+    for name, header, rows in _tables(simulation):
+        if last_day_folder is not None:
+            if latest := [row for row in rows if row[0] == last]:
+                path = last_day_folder / f"synthetic_{name}_{last}.csv"
+                last_day.append(_write(path, header, latest))
+            rows = [row for row in rows if row[0] < last]
+        history.append(_write(folder / f"synthetic_{name}.csv", header, rows))
+    return DemoFiles(
+        history, last_day, simulation.market.closes.dates.tolist(), sorted(simulation.books)
+    )
+
+
+def _tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]]:
+    market = simulation.market
+    yield (
+        "di1_settlements",
+        "date,contract_code,settlement_pu,settlement_rate_pct",
+        [
+            (each.day, each.contract, f"{each.price:.2f}", f"{100 * each.rate:.3f}")
+            for each in simulation.settlements
+        ],
+    )
+    for name, series in market.series.items():
+        if name == INDEX:
+            yield "idi_index", "date,index,value", [(d, name, v) for d, v in _entries(series)]
+        elif name in _RATE_HEADERS:
+            header = f"date,{_RATE_HEADERS[name]}"
+            yield name, header, [(day, f"{100 * rate:.2f}") for day, rate in _entries(series)]
+        else:
+            yield name, f"date,{name}", list(_entries(series))
+    yield (
+        "bond_marks",
+        "date,bond,maturity,indicative_rate_decimal",
+        sorted(
+            (day, bond.kind, bond.maturity, f"{rate:.6f}")
+            for bond, rates in market.bond_rates.items()
+            for day, rate in _entries(rates)
+        ),
+    )
+    options = {option for premiums in market.premiums.values() for option in premiums}
+    terms = {
+        option: ("call" if option.is_call else "put", option.expiry(market.business), option.strike)
+        for option in options
+    }
+    yield (
+        "idi_options",
+        "date,type,expiry,strike,premium",
+        [
+            (day, *terms[option], f"{premium:.2f}")
+            for day, premiums in market.premiums.items()
+            for option, premium in premiums.items()
+        ],
+    )
+    yield (
+        "positions",
+        "date,portfolio,instrument,quantity",
+        [
+            (day, name, instrument, f"{quantity:.0f}")
+            for name, book in simulation.books.items()
+            for day, positions in book.items()
+            for instrument, quantity in positions.items()
+        ],
+    )
+    yield (
+        "actual_pnl",
+        "date,portfolio,pnl",
+        [
+            (day, name, f"{pnl:.2f}")
+            for name, series in simulation.actual_pnl.items()
+            for day, pnl in _entries(series)
+        ],
+    )
+    yield (
+        "loans",
+        "date,portfolio,rating,exposure,lgd",
+        [(market.closes.day(0), LOAN_BOOK, *loan) for loan in simulation.loans],
+    )
+
+
+def _entries(series: Series) -> Iterator[tuple[date, float]]:
+    return zip(series.dates.tolist(), series.values.tolist(), strict=True)
+
+
+def _write(path: Path, header: str, rows: Sequence[Sequence[object]]) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
+    return path

@@ -1,0 +1,71 @@
+"""For each family, the market with its quotes raised by one unit, made without the family.
+
+They start from a market whose last day has a DI curve and no other quote. Marks then rest on that
+curve and on the day before, so one family can be moved while the others stay.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from riskcore.market.black import black_price
+from riskcore.market.series import Series
+from riskcore.market.volatility import implied_quotes
+
+
+def without_todays_quotes(market):
+    eve = market.closes.day(-2)
+    return replace(
+        market,
+        bond_rates={bond: rates.until(eve) for bond, rates in market.bond_rates.items()},
+        premiums={day: quotes for day, quotes in market.premiums.items() if day <= eve},
+        _memo={},
+    )
+
+
+def raise_di(market):
+    curves = market.curves
+
+    def log_discount(points, tenors):
+        logs = curves._log_discount(points, tenors)
+        years = np.maximum(tenors, 1) / 252
+        raised = -tenors / 252 * np.log(np.exp(-logs / years) + 1e-4)
+        return np.where(points >= market.today * 2**15, raised, logs)
+
+    return replace(market, curves=replace(curves, _log_discount=log_discount), _memo={})
+
+
+def raise_yields(kinds, market):
+    rates = {
+        bond: Series(series.dates, series.values + 1e-4 * (bond.kind in kinds))
+        for bond, series in market.bond_rates.items()
+    }
+    return replace(market, bond_rates=rates, _memo={})
+
+
+def raise_volatility(market):
+    eve = market.closes.day(-2)
+    raised = {
+        q.option: float(
+            black_price(
+                q.forward,
+                q.option.strike,
+                1.01 * q.volatility,
+                q.business_days / 252,
+                q.discount,
+                q.option.is_call,
+            )
+        )
+        for q in implied_quotes(market, eve)
+        if q.volatility
+    }
+    return replace(market, premiums={eve: raised}, _memo={})
+
+
+BUMPS = {
+    "di": raise_di,
+    "ltn_spread": partial(raise_yields, ["LTN"]),
+    "ntnf_spread": partial(raise_yields, ["NTN-F"]),
+    "volatility": raise_volatility,
+}
