@@ -20,7 +20,9 @@ FOLDER = Path(reports.__file__).parent
 
 
 def words(name):
-    return tomllib.loads((FOLDER / "words" / name).read_text("utf-8"))
+    """Those of a file, with those of any area that has its own, such as stored_credit.pt.toml."""
+    paths = FOLDER.glob("words/" + name.replace(".", "*.", 1))
+    return {k: v for path in paths for k, v in tomllib.loads(path.read_text("utf-8")).items()}
 
 
 def phrases_in_use():
