@@ -20,6 +20,7 @@ BENCHMARKS = {
     "replay": (),
     "reports": (),
     "scorecard": ("--database",),
+    "option_var": (),
     "papers": (),
     "idi_prices": (),
     "fit_recovery": (),

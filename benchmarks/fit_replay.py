@@ -1,4 +1,4 @@
-"""Refit `cir` and `gaussian` on every day from 2003 to 2021, and take a VaR from each fit.
+"""Refit `cir` and `gaussian` on every day from 2003 to 2021, and measure their fit errors.
 
 An argument n runs every n-th month only.
 """
@@ -14,13 +14,14 @@ from benchmarks.history import real_market
 from riskcore.errors import NotComputable
 from riskcore.models.estimation import fit
 from riskcore.models.settings import ModelSettings
-from riskcore.numeric import derive_seed
+
+_TENORS = (63, 252, 504, 1260)
 
 
 def _replay(name: str, days: list[date]) -> str:
     history, settings = real_market(), ModelSettings()
     counts: Counter[str] = Counter()
-    spent = 0.0
+    spent, errors = 0.0, []
     for day in days:
         market, start = history.as_of(day), time.process_time()
         try:
@@ -29,17 +30,14 @@ def _replay(name: str, days: list[date]) -> str:
             print(name, day, reason, file=sys.stderr)
             continue
         spent += time.process_time() - start
-        rng = np.random.default_rng(derive_seed(day, name, "benchmark"))
-        var = -np.quantile(found.fitted.log_ratios(1, [252], 4000, rng), 0.01)
-        counts.update(converged=found.converged, var=bool(0 < var < 1))
+        counts.update(converged=found.converged)
         if not found.converged:
             print(name, day, "fell back on", found.anchor, file=sys.stderr)
-        if day != history.day:
-            before, after = history.curves.log_discount(market.today + np.arange(2), 252)
-            counts.update(breached=bool(before - after > var))
+        errors.append(found.fitted.yields(_TENORS) - market.curves.yields(market.today, _TENORS))
+    missed = 1e4 * np.sqrt(np.mean(np.square(errors), axis=0))
     return (
-        f"| `{name}` | {len(days)} | {counts['converged']} | {counts['var']} "
-        f"| {counts['breached'] / len(days):.2%} | {1e3 * spent / len(days):.0f} ms |"
+        f"| `{name}` | {len(days)} | {counts['converged']} "
+        f"| {' | '.join(f'{error:.0f}' for error in missed)} | {1e3 * spent / len(days):.0f} ms |"
     )
 
 
@@ -50,8 +48,8 @@ def main() -> None:
         for day in real_market().closes.dates.tolist()
         if 2003 <= day.year <= 2021 and (12 * day.year + day.month) % every == 0
     ]
-    print("| Model | Days | Converged | With a VaR | 99% breaches, long ZERO 252 | CPU a day |")
-    print("|---|---|---|---|---|---|")
+    print("| Model | Days | Converged | RMS error, bp: 3 months | 1 year | 2 | 5 | CPU a day |")
+    print("|---" * 8 + "|")
     for name in ("cir", "gaussian"):
         print(_replay(name, days), flush=True)
 

@@ -14,7 +14,6 @@ from benchmarks.timing import cpu_seconds
 from riskcore.models.cir import Cir
 from riskcore.models.cir_likelihood import FELLER
 from riskcore.models.estimation import likelihood_of, refit, search
-from riskcore.models.fit import FittedModel
 from riskcore.models.gaussian import Gaussian
 from riskcore.models.newton import Maximum
 from riskcore.models.sample import Sample, trailing_sample
@@ -25,8 +24,8 @@ _SETTINGS = ModelSettings()
 
 
 def _sample(name: str, day: date) -> Sample:
-    family, curves = _SETTINGS.family(name), real_market().curves.until(day)
-    return trailing_sample(curves, _SETTINGS.window, family.exact, family.noisy)
+    curves = real_market().curves.until(day)
+    return trailing_sample(curves, _SETTINGS.window, *_SETTINGS.maturities(name))
 
 
 def _bounded_cir(parameters: FloatArray, sample: Sample) -> float:
@@ -88,8 +87,7 @@ def _prices() -> None:
     for model in models:
         name, forward = type(model).__name__, 1e5 / np.exp(model.log_discount(state, 95)).item()
         calls[f"IDI call, {name}"] = partial(model.option_price, state, 1e5, forward, 95, True)
-        scenarios = FittedModel(model, state, 1260).log_ratios
-        calls[f"20,000 scenarios, {name}"] = partial(scenarios, 10, [21, 252, 1260], 20_000, rng)
+        calls[f"20,000 draws of the states, {name}"] = partial(model.draw, state, 10, 20_000, rng)
     for label, call in calls.items():
         spent = cpu_seconds(call)
         print(f"| {label} | {1e6 * spent:,.1f} µs | {spent / bond:,.0f} |")

@@ -1,6 +1,8 @@
 """The real history under `RISKCORE_SHARED` as pure values, with no database."""
 
 import os
+from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -12,9 +14,10 @@ from riskcore.market.calendar import calendars
 from riskcore.market.copom import meetings
 from riskcore.market.curve import Curves, Interpolation
 from riskcore.market.instruments.di1 import DI1_FACE
+from riskcore.market.instruments.idi_option import IdiOption
 from riskcore.market.instruments.registry import federal_bond
 from riskcore.market.series import Series
-from riskcore.market.snapshot import Market, QuotedBond
+from riskcore.market.snapshot import Market, QuotedBond, QuotedOption
 from riskcore.numeric import DateArray
 
 
@@ -57,3 +60,20 @@ def real_market(interpolation: Interpolation = "flat_forward") -> Market:
     return Market(
         calendars(), curves.closes, curves, {"cdi": cdi}, bonds, {}, meetings(calendars()), expiring
     )
+
+
+@cache
+def real_option_market() -> Market:
+    """The same with the IDI premiums of three days of 2015, which are all that there are."""
+    premiums: dict[date, dict[QuotedOption, float]] = defaultdict(dict)
+    for name in ("idi_options_2015-01-02.csv", "idi_options_2015-09.csv"):
+        for quote in read(name).to_dict("records"):
+            day, expiry = date.fromisoformat(quote["date"]), date.fromisoformat(quote["expiry"])
+            option = IdiOption(expiry.year, expiry.month, quote["type"] == "call", quote["strike"])
+            premiums[day][option] = quote["premium"]
+    market = real_market()
+    indices = {
+        str(name): Series(dates_of(rows), rows["value"].to_numpy())
+        for name, rows in read("idi_index.csv").sort_values("date").groupby("index")
+    }
+    return replace(market, series={**market.series, **indices}, premiums=dict(premiums), _memo={})

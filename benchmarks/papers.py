@@ -1,7 +1,7 @@
 """Rebuild the tables of the two term-structure papers from real prices, beside the printed ones."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 import numpy as np
@@ -19,7 +19,7 @@ from riskcore.models.fit import FittedModel
 from riskcore.models.gaussian import Gaussian
 from riskcore.models.sample import trailing_sample
 from riskcore.numeric import FloatArray, IntArray
-from riskcore.var.book import Book
+from riskcore.var.book import Book, net
 from riskcore.var.engine import Engine, Request, build_model
 from riskcore.var.forecast import Scenarios
 from riskcore.var.settings import VarSettings
@@ -59,7 +59,7 @@ def violations(paths: int = 20_000) -> dict[tuple[str, int, int], list[int]]:
                 cir = Cir.from_parameters(table_1[name])
                 state = cir.states(curves.yields(row, _CIR_EXACT), _CIR_EXACT)
                 fit = FittedModel(cir, state, max(_CIR_NOISY))
-            models[name] = build_model(Request(name, engine, books.values(), fit))
+            models[name] = build_model(Request(name, engine, fit))
         for name, horizon in _VIOLATIONS:
             for tenor, book in books.items() if row + horizon <= last else ():
                 before, after = np.exp(curves.log_discount([row, row + horizon], tenor))
@@ -108,6 +108,15 @@ def _example_by_the_paper(curves: Curves, rows: IntArray) -> FloatArray:
     return np.asarray(-np.quantile(np.column_stack([pnl, pnl.sum(axis=1)]), 0.01, axis=0))
 
 
+def _as_in_the_paper(engine: Engine, contracts: Mapping[DI1, float]) -> tuple[Book, float]:
+    """The contracts as constant-maturity zeros, and the roll-down that the paper takes as sure."""
+    market = engine.market
+    zeros = {Zero(each.days_to_expiry(market) - 1): DI1_FACE * n for each, n in contracts.items()}
+    tomorrow = sum(face * zero.mark(market).price for zero, face in zeros.items())
+    today = sum(held * each.mark(market).price for each, held in contracts.items())
+    return net(zeros.items()), tomorrow - today * market.cdi_factor
+
+
 def gaussian_tables() -> dict[str, FloatArray]:
     """The paper takes yearly compounded rates for yields, and so do these."""
     market = real_market().as_of(_GAUSSIAN_SAMPLE[1])
@@ -120,11 +129,16 @@ def gaussian_tables() -> dict[str, FloatArray]:
     weights = np.roll(model.state_coefficients(_GAUSSIAN_EXACT), -1, axis=1)
 
     engine = Engine(market, VarSettings(shocks="proportional"))
-    whole: Book = {DI1(2003, 4): 5000.0, DI1(2003, 7): 1000.0, DI1(2004, 1): 3000.0}
-    books: list[Book] = [*({contract: held} for contract, held in whole.items()), whole]
-    exposures = [engine.aged(book, 1) for book in books]
+    contracts = {DI1(2003, 4): 5000.0, DI1(2003, 7): 1000.0, DI1(2004, 1): 3000.0}
+    positions = [*({contract: held} for contract, held in contracts.items()), contracts]
+    books = [_as_in_the_paper(engine, each) for each in positions]
     moves = engine.history(1).last(len(rows) - 1)
-    simulated = build_model(Request("gaussian", engine, books, FittedModel(model, states[-1], 504)))
+    simulated = build_model(Request("gaussian", engine, FittedModel(model, states[-1], 504)))
+    historical_var, model_var = [], []
+    for zeros, roll_down in books:
+        aged = engine.aged(zeros, 1)
+        historical_var.append(Scenarios(aged, moves.shocks(aged)).estimate(0.99).var - roll_down)
+        model_var.append(simulated(zeros, 1).estimate(0.99).var - roll_down)
     return {
         "correlations": components.correlations[0],
         "volatilities": 1e4 * components.volatilities,
@@ -138,9 +152,8 @@ def gaussian_tables() -> dict[str, FloatArray]:
         "slope_errors": holdings.std_errors,
         "implied_slopes": analytics.implied_slopes(model, holdings.tenors, len(rows)),
         "example": _example_by_the_paper(curves, rows) / 1e3,
-        "hs_var": np.array([Scenarios(e, moves.shocks(e)).estimate(0.99).var for e in exposures])
-        / 1e3,
-        "model_var": np.array([simulated(book, 1).estimate(0.99).var for book in books]) / 1e3,
+        "hs_var": np.array(historical_var) / 1e3,
+        "model_var": np.array(model_var) / 1e3,
     }
 
 

@@ -5,7 +5,8 @@
 
 Loss is the mean of (0.01 − hit)·(P&L + VaR). Capital is the mean of max(VaR, multiplier × 60-day
 mean VaR), on 1-day VaR. Both are divided by those of hs250 book by book, and every column is then
-averaged over books. Zones count the last 250 days, or as many as there are.
+averaged over books. Zones count the last 250 days, or as many as there are. The lowest
+VaR is of any model and horizon.
 """
 
 import argparse
@@ -24,6 +25,7 @@ from riskcore.var.registry import VAR_MODELS
 BASELINE, REFERENCE = "hs250", "simple Copom filter"
 RUN_IN = date(2001, 12, 3)  # So that the first days of 2003 have 250 days behind their zones.
 PERIODS = ((2003, 2021), (2003, 2014), (2015, 2021))
+BOND_PERIODS = ((2009, 2021), (2009, 2014), (2015, 2021))
 _MULTIPLIERS = np.array([3.0] * 5 + [3.4, 3.5, 3.65, 3.75, 3.85, 4.0])
 _COLUMNS = {
     "Breaches": ".2%",
@@ -138,6 +140,27 @@ def _print_table(record: Record, title: str, portfolios: Sequence[str]) -> None:
             print(f"| {years[0]}–{years[1]} |", " | ".join([model, *cells]), "|")
 
 
+def _print_bond_books(record: Record) -> None:
+    print("\n**The books of bonds and front contracts, under fhs**\n")
+    print("| Book | Years | Breaches | Loss | 10-day breaches | 10-day loss, BRL | Lowest VaR |")
+    print("|---|---|" + "---:|" * 5)
+    for portfolio, years in product(var_replay.snapshots("books_bonds.csv"), BOND_PERIODS):
+        breaches, *_, loss, long_breaches = relative(record, [portfolio], "fhs", years)
+        days, var, pnl = _paired(record, portfolio, "fhs", 10)
+        long_loss = ((0.01 - (pnl < -var)) * (pnl + var))[_within(days, years)].mean()
+        lowest = min(
+            figure
+            for (book, model, _), figures in record.items()
+            if book == portfolio and model != PNL
+            for day, figure in figures.items()
+            if years[0] <= day.year <= years[1]
+        )
+        print(
+            f"| {portfolio} | {years[0]}–{years[1]} | {breaches:.2%} | {loss:.3f} "
+            f"| {long_breaches:.2%} | {long_loss:,.0f} | {lowest:,.0f} |"
+        )
+
+
 def report(record: Record) -> None:
     zeros = list(var_replay.snapshots("books_zeros.csv"))
     for portfolio in zeros:
@@ -148,15 +171,19 @@ def report(record: Record) -> None:
     _print_table(record, "Seven books of zeros", zeros)
     for portfolio in var_replay.snapshots("books_contracts.csv"):
         _print_table(record, f"The book {portfolio}", [portfolio])
+    _print_bond_books(record)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="The scorecard of 99% VaR, 2003 to 2021.")
-    parser.add_argument("--models", default="fhs", help="Models that need no fit, as A,B.")
+    parser.add_argument("--models", default="fhs", help="Further models, as A,B.")
     parser.add_argument("--database", action="store_true", help="Read a replayed database.")
     options = parser.parse_args()
-    models = list(dict.fromkeys([BASELINE, *options.models.split(",")]))
-    report(var_replay.stored() if options.database else var_replay.compute(models, RUN_IN))
+    models = list(dict.fromkeys([BASELINE, "fhs", *options.models.split(",")]))
+    if options.database:
+        report(var_replay.stored())
+    else:
+        report(var_replay.compute(var_replay.market(), var_replay.example_books(), models, RUN_IN))
 
 
 if __name__ == "__main__":

@@ -48,8 +48,8 @@ def simulate_states(model: AffineModel, days: int, rng: np.random.Generator) -> 
 
 def simulate_sample(name: str, days: int, rng: np.random.Generator) -> Sample:
     """At the default maturities. The option versions have a quote on four days in five."""
-    settings, model = ModelSettings(), true_model(name)
-    exact, noisy = np.array(settings.family(name).exact), np.array(settings.family(name).noisy)
+    settings, model = ModelSettings(version="paper"), true_model(name)
+    exact, noisy = map(np.array, settings.maturities(name))
     states = simulate_states(model, days, rng)
     priced = np.column_stack([np.ones(days), model.yields(states, exact)])
     others = model.yields(states[1:], noisy) + rng.normal(0, _YIELD_ERROR, (days - 1, len(noisy)))

@@ -1,7 +1,7 @@
 """Daily 99% VaR and P&L of the example books: computed without a database, or read from one."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -10,6 +10,8 @@ from benchmarks.history import read, real_market
 from riskcore.market.copom import meetings
 from riskcore.market.instruments.registry import parse_instrument
 from riskcore.market.snapshot import Market
+from riskcore.models.estimation import fit
+from riskcore.models.settings import TERM_STRUCTURE_MODELS, ModelSettings
 from riskcore.var.book import Book, net
 from riskcore.var.engine import Engine, Request, build_model
 from riskcore.var.pnl import Period
@@ -32,30 +34,40 @@ def snapshots(name: str) -> dict[str, dict[date, Book]]:
     """The books of a positions file, by portfolio and date."""
     found: dict[str, dict[date, Book]] = defaultdict(dict)
     for (day, portfolio), rows in read(name).groupby(["date", "portfolio"]):
+        if portfolio in ("real_short", "real_long", "breakeven", "floaters"):
+            continue
         held = zip(map(parse_instrument, rows["instrument"]), rows["quantity"], strict=True)
         found[str(portfolio)][date.fromisoformat(str(day))] = net(held)
     return dict(found)
 
 
-def books_on(day: date) -> dict[str, Book]:
-    everything = snapshots("books_zeros.csv") | snapshots("books_contracts.csv")
-    return {
-        portfolio: held[max(known)]
-        for portfolio, held in everything.items()
-        if (known := [since for since in held if since <= day])
-    }
+def example_books() -> dict[str, dict[date, Book]]:
+    files = ("books_zeros.csv", "books_contracts.csv", "books_bonds.csv")
+    return {portfolio: held for name in files for portfolio, held in snapshots(name).items()}
 
 
-def compute(models: Sequence[str], first: date) -> Record:
-    """Replay the models that need no fit, from `first` to the end of the history."""
-    curves = market().curves
+def compute(
+    history: Market,
+    portfolios: Mapping[str, Mapping[date, Book]],
+    models: Sequence[str],
+    first: date,
+) -> Record:
+    """Replay the models on each portfolio's snapshots, from `first` to the end of the history."""
     record: Record = defaultdict(dict)
     recent: dict[int, tuple[Engine, dict[str, Book]]] = {}
-    for row in range(curves.closes.row(first), len(curves)):
-        day = curves.closes.day(row)
-        engine, books = recent[row] = Engine(market().as_of(day)), books_on(day)
+    for row in range(history.closes.row(first), len(history.closes)):
+        day = history.closes.day(row)
+        books = {
+            portfolio: held[max(known)]
+            for portfolio, held in portfolios.items()
+            if (known := [since for since in held if since <= day])
+        }
+        engine = Engine(history.as_of(day))
+        recent[row] = engine, books
         for name in models:
-            model = build_model(Request(name, engine, books.values()))
+            is_fitted = name in TERM_STRUCTURE_MODELS
+            fitted = fit(engine.market, name, ModelSettings()).fitted if is_fitted else None
+            model = build_model(Request(name, engine, fitted))
             for portfolio, book in books.items():
                 for horizon in HORIZONS:
                     record[portfolio, name, horizon][day] = model(book, horizon).estimate(0.99).var

@@ -96,6 +96,14 @@ moment = _ColumnType(sa.DateTime(timezone=True))
 json = _ColumnType(JSONB(none_as_null=True))
 
 
+def added_status() -> list[sa.Column[Any]]:
+    """`status` and `detail` for a released table. Rows stored under schema 0001 have neither."""
+    return [
+        text("status", "ok, or flagged if a mark or a history is lacking.", null=True, added=True),
+        text("detail", "Why it is flagged.", null=True, added=True),
+    ]
+
+
 def identity(doc: str) -> sa.Column[int]:
     return sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True, doc=doc)
 

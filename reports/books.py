@@ -34,6 +34,7 @@ class BookPage:
     positions: Table
     dv01: Table
     stress: Table
+    stress_doubts: list[str]
     exceptions: Table
     earlier_exceptions: int
 
@@ -78,6 +79,7 @@ def book_pages(brief: Brief, shown: Sequence[Record], since: date) -> Iterator[B
             _positions(_, positions[name]),
             _dv01(_, dv01[name]),
             _stress(_, stress[name]),
+            list(dict.fromkeys(row["detail"] for row in stress[name] if row["detail"])),
             _exceptions(_, register[name][::-1][:_MOST_EXCEPTIONS]),
             max(len(register[name]) - _MOST_EXCEPTIONS, 0),
         )
@@ -137,7 +139,8 @@ def _stress(_: Language, rows: Sequence[Record]) -> Table:
 
 def _scenario(_: Language, row: Record) -> str:
     name = row["scenario"]
-    return _.date(date.fromisoformat(name)) if row["kind"] == "historical" else _.word(name)
+    shown = _.date(date.fromisoformat(name)) if row["kind"] == "historical" else _.word(name)
+    return f"{shown} ▲" if row["detail"] else shown
 
 
 def _exceptions(_: Language, rows: Sequence[Record]) -> Table:

@@ -50,6 +50,9 @@ def overview(brief: Brief, days: Mapping[str, Sequence[Record]]) -> Overview:
                 "portfolio": name,
                 "zone": zone_of(now),
                 "tests": joint_verdict(now),
+                "doubt": "flagged"
+                if "flagged" in (now.get("status"), now.get("capital_status"))
+                else None,
                 "capital_change": _change(now.get("capital"), then.get("capital")),
                 "var_change": _change(now.get("var"), then.get("var")),
                 "pnl": ended[0]["hypothetical"] if ended else None,
@@ -62,7 +65,7 @@ def overview(brief: Brief, days: Mapping[str, Sequence[Record]]) -> Overview:
     changes = [notice for row in rows for notice in _changes(_, row, before.get(row["portfolio"]))]
     changes.sort(key=lambda notice: ("red", "yellow", "green", "").index(notice.signal))
     return Overview(
-        Table(_columns(_), rows),
+        Table(_columns(_, any(row["doubt"] for row in rows)), rows),
         [(z, counts[z]) for z in _WORST_FIRST if counts[z] or z in ("red", "yellow", "green")],
         _total(today),
         _change(_total(today), _total(before)),
@@ -79,8 +82,8 @@ def zone_of(standing: Record) -> str:
     return str(standing.get("zone") or ("no VaR" if standing.get("var") is None else "not tested"))
 
 
-def _columns(_: Language) -> list[Column]:
-    return [
+def _columns(_: Language, with_doubts: bool) -> list[Column]:
+    columns = [
         Column("portfolio", _("Book")),
         Column("zone", _("Zone"), "signal"),
         Column("exceptions", _("Exceptions"), "integer"),
@@ -93,6 +96,7 @@ def _columns(_: Language) -> list[Column]:
         Column("pnl", _("Day's P&L"), "money"),
         Column("tests", _("Tests"), "signal"),
     ]
+    return [*columns, Column("doubt", _("Figures"), "signal")] if with_doubts else columns
 
 
 def _total(standing: Mapping[str, Record]) -> float | None:

@@ -66,7 +66,7 @@ class Books:
         rows = self._read(
             f"""
             SELECT DISTINCT ON (book) t.*, v.portfolio AS book, v.var, v.es, v.status,
-                   v.detail AS var_detail, b.verdict
+                   v.detail AS var_detail, t.status AS capital_status, b.verdict
             FROM risk.var v LEFT JOIN risk.traffic_light t USING (date, portfolio, model)
             LEFT JOIN risk.backtest b USING (date, portfolio, model, horizon, level)
             WHERE date = %(day)s AND model = %(model)s AND horizon = 1 AND level = 0.99 AND {_BOOK}

@@ -5,7 +5,7 @@ import io
 import pickle
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from itertools import repeat
 from typing import Any
 
@@ -13,6 +13,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
 from db.bulk import Row, copy, fetch, to_columns
+from db.schema import COUNTS
 from db.schema import current as is_current
 from db.tables.lineage import result, run
 
@@ -92,6 +93,40 @@ def input_versions(connection: sa.Connection, first: date, last: date) -> list[t
         "GROUP BY step, date ORDER BY date",
         first=first,
         last=last,
+    )
+
+
+def settings_by_date(
+    connection: sa.Connection, step: str, days: Sequence[date]
+) -> dict[date, dict[str, Any]]:
+    """The settings of the run behind the step's latest current result on each date that has one."""
+    rows = fetch(
+        connection,
+        "SELECT DISTINCT ON (date) date, settings FROM core.result v "
+        "JOIN core.run ON run.id = run_id WHERE step = %(step)s AND date = ANY(%(days)s) "
+        "AND valid_to IS NULL ORDER BY date, v.id DESC",
+        step=step,
+        days=list(days),
+    )
+    return dict(rows)
+
+
+def retire_dates_without_curve(connection: sa.Connection, since: date, now: datetime) -> None:
+    """End the results of each date from `since` on whose prices no longer count."""
+    fetch(
+        connection,
+        f"""
+        UPDATE core.result v SET valid_to = %(now)s
+        WHERE valid_to IS NULL AND date = ANY(ARRAY(
+            SELECT date FROM core.result run WHERE step = 'curve' AND valid_to IS NULL
+            AND date >= %(since)s
+            AND NOT EXISTS (SELECT FROM core.settlement s WHERE s.date = run.date AND {COUNTS}
+                AND maturity > date)
+            AND NOT EXISTS (SELECT FROM core.zero_rate z WHERE z.date = run.date AND {COUNTS})
+        )) RETURNING 1
+        """,
+        since=since,
+        now=now,
     )
 
 

@@ -93,3 +93,18 @@ def stressed(
         last=last,
         horizon=horizon,
     )
+
+
+def flagged_terms(connection: sa.Connection, day: date, horizon: int) -> dict[tuple[str, str], str]:
+    """Why the day's 99% figures are flagged, by portfolio and by model or "stressed"."""
+    flagged = "t.date = %(day)s AND t.horizon = %(horizon)s AND t.status = 'flagged'"
+    rows = fetch(
+        connection,
+        f"SELECT t.portfolio, t.model, t.detail FROM core.var t {_CURRENT} "
+        f"WHERE {flagged} AND t.level = 0.99 UNION ALL "
+        f"SELECT t.portfolio, 'stressed', t.detail FROM core.stressed_var t {_CURRENT} "
+        f"WHERE {flagged}",
+        day=day,
+        horizon=horizon,
+    )
+    return {(portfolio, term): detail for portfolio, term, detail in rows}

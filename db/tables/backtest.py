@@ -137,6 +137,7 @@ traffic_light = result_table(
     number("stressed_charge", "max(stressed_last, multiplier * stressed_mean).", null=True),
     number("specific_risk", "The specific-risk charge from the settings."),
     text("detail", "Why capital is null, or what it lacks.", null=True),
+    text("status", "The capital's: ok; flagged; or failed.", null=True, added=True),
     checks={
         "counts": "0 <= exceptions AND exceptions <= observations",
         "zone": "zone IN ('green', 'yellow', 'red', 'short')",

@@ -52,9 +52,9 @@ firm_var = result_table(
     number("var", "Value at risk; null if the status says why.", null=True),
     number("es", "Expected shortfall; null if the status says why.", null=True),
     number("sum_of_books", "The sum of the books' own VaRs.", null=True),
-    text("status", "ok; skipped (the history is too short); or failed."),
+    text("status", "ok; flagged; skipped (the history is too short); or failed."),
     text("detail", "Why the status is not ok.", null=True),
-    checks={"no_silent_gap": "(var IS NOT NULL) = (status = 'ok')"},
+    checks={"no_silent_gap": "(var IS NOT NULL) = (status IN ('ok', 'flagged'))"},
 )
 
 firm_contribution = result_table(

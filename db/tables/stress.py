@@ -1,6 +1,6 @@
 """What needs no VaR model: the value of each position, sensitivities and stress tests."""
 
-from db.schema import day, integer, number, result_table, text
+from db.schema import added_status, day, integer, number, result_table, text
 
 position_value = result_table(
     "position_value",
@@ -45,4 +45,5 @@ stress = result_table(
     text("scenario", "The historical day as YYYY-MM-DD, or the name of the shift.", key=True),
     text("kind", "historical or shift."),
     number("pnl", "BRL; positive is a gain."),
+    *added_status(),
 )

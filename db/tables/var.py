@@ -1,6 +1,6 @@
 """VaR, P&L and stressed VaR."""
 
-from db.schema import day, integer, number, result_table, text
+from db.schema import added_status, day, integer, number, result_table, text
 
 var = result_table(
     "var",
@@ -31,11 +31,11 @@ pnl = result_table(
     number("hypothetical", "P&L of the unchanged book, net of CDI carry.", null=True),
     number("actual", "The loaded actual P&L over the same days.", null=True),
     number("risk_theoretical", "P&L from the VaR model's risk factors alone.", null=True),
-    text("status", "ok or failed."),
+    text("status", "ok; flagged (a mark is not fresh); or failed."),
     text("detail", "Why the status is not ok.", null=True),
     checks={
         "forward": "end_date > date",
-        "no_silent_gap": "(hypothetical IS NOT NULL) = (status = 'ok')",
+        "no_silent_gap": "(hypothetical IS NOT NULL) = (status IN ('ok', 'flagged'))",
     },
 )
 
@@ -48,4 +48,5 @@ stressed_var = result_table(
     number("var", "Stressed VaR, a positive loss in BRL."),
     day("window_start", "The first day of the stress window."),
     day("window_end", "Its last day."),
+    *added_status(),
 )

@@ -29,6 +29,15 @@ DROP VIEW
     risk.credit_covariance, risk.credit_covariance_versions, risk.volatility_contest,
     risk.volatility_contest_versions, risk.factor_diagnostic, risk.factor_diagnostic_versions,
     risk.alert, risk.exception_explanation, risk.exception_explanation_versions;
+ALTER TABLE core.pnl DROP CONSTRAINT pnl_no_silent_gap;
+ALTER TABLE core.firm_var DROP CONSTRAINT firm_var_no_silent_gap;
+ALTER TABLE core.traffic_light DROP COLUMN "status";
+ALTER TABLE core.stressed_var DROP COLUMN "detail";
+ALTER TABLE core.stressed_var DROP COLUMN "status";
+ALTER TABLE core.stress DROP COLUMN "detail";
+ALTER TABLE core.stress DROP COLUMN "status";
+ALTER TABLE core.firm_var ADD CONSTRAINT firm_var_no_silent_gap CHECK (((var IS NOT NULL) = (status = 'ok'::text)));
+ALTER TABLE core.pnl ADD CONSTRAINT pnl_no_silent_gap CHECK (((hypothetical IS NOT NULL) = (status = 'ok'::text)));
 DROP TABLE core.sensitivity;
 DROP TABLE core.position_value;
 DROP TABLE core.reason;

@@ -4,10 +4,11 @@ capital = max(VaR, multiplier × mean VaR) + the same on stressed VaR + specific
 """
 
 from dataclasses import dataclass
+from datetime import date
 
-from riskcore.backtest.exceptions import REACH
-from riskcore.backtest.series import Records, dated
+from riskcore.backtest.series import Records, dated, serial
 from riskcore.backtest.settings import CapitalSettings
+from riskcore.market.calendar import Calendar
 from riskcore.numeric import FloatArray
 from riskcore.reason import Reason
 
@@ -33,20 +34,20 @@ class Charge:
 
 
 def charge(history: FloatArray, multiplier: float) -> Charge:
-    """The charge on a history of 10-day VaR, oldest first. The mean is of the last 60 values."""
-    recent = history[-AVERAGE_DAYS:]
-    last, mean = float(recent[-1]), float(recent.sum()) / len(recent)
-    return Charge(last, mean, len(recent), max(last, multiplier * mean, 0.0))
+    """The charge on the 10-day VaRs of the averaging period, oldest first."""
+    last, mean = float(history[-1]), float(history.sum()) / len(history)
+    return Charge(last, mean, len(history), max(last, multiplier * mean, 0.0))
 
 
 @dataclass(frozen=True)
 class Capital:
-    """A book's capital and its terms. `detail` says why any of them is missing or old."""
+    """A book's capital and its terms."""
 
     specific_risk: float
     var: Charge | None = None
     stressed: Charge | None = None
-    detail: str | None = None
+    doubts: tuple[str, ...] = ()
+    """Why a term is missing, old, or the mean of too few days."""
 
     @property
     def total(self) -> float | None:
@@ -55,35 +56,48 @@ class Capital:
         return self.specific_risk + self.var.amount + (self.stressed.amount if self.stressed else 0)
 
 
+def averaging_period(trading: Calendar, day: date) -> tuple[date, date]:
+    """The first and the last of the 60 trading days up to `day`."""
+    return trading.shift(day, 1 - AVERAGE_DAYS), day
+
+
 def capital(
     var: Records | None,
     stressed: Records | None,
-    today: int,
+    period: tuple[date, date],
     *,
     factor: float,
     multiplier: float,
     specific_risk: float,
 ) -> Capital:
-    """From the stored VaR and stressed VaR, which `factor` takes to 10 days."""
-    var, stressed = _recent(var, today), _recent(stressed, today)
-    if var is None or var["date"][-1] != today:
-        return Capital(specific_risk, detail=Reason("no_capital", "no capital: the day has no VaR"))
-    on_var = charge(factor * var["var"], multiplier)
+    """From the VaR and stressed VaR stored in the period, which `factor` takes to 10 days."""
+    var, stressed, today = _within(var, period), _within(stressed, period), period[1]
+    if var is None or dated(int(var["date"][-1])) != today:
+        no_var = Reason("no_capital", "no capital: the day has no VaR")
+        return Capital(specific_risk, doubts=(no_var,))
+    on_var, on_stressed, doubts = charge(factor * var["var"], multiplier), None, []
     if stressed is None:
-        missing = Reason("no_stressed_var", "without the stressed term: there is no stressed VaR")
-        return Capital(specific_risk, on_var, detail=missing)
-    latest = int(stressed["date"][-1])
-    detail = (
-        None
-        if latest == today
-        else Reason("old_stressed_var", "the latest stressed VaR is of {day}", day=dated(latest))
-    )
-    return Capital(specific_risk, on_var, charge(factor * stressed["var"], multiplier), detail)
+        doubts.append(
+            Reason("no_stressed_var", "without the stressed term: there is no stressed VaR")
+        )
+    else:
+        on_stressed = charge(factor * stressed["var"], multiplier)
+        if (latest := dated(int(stressed["date"][-1]))) != today:
+            doubts.append(
+                Reason("old_stressed_var", "the latest stressed VaR is of {day}", day=latest)
+            )
+    if (days := min(term.days for term in (on_var, on_stressed) if term)) < AVERAGE_DAYS:
+        doubts.append(
+            Reason(
+                "short_mean", "the mean covers only {days} of the last 60 trading days", days=days
+            )
+        )
+    return Capital(specific_risk, on_var, on_stressed, tuple(doubts))
 
 
-def _recent(records: Records | None, today: int) -> Records | None:
-    """The records within reach of `today`, or None if there are none."""
+def _within(records: Records | None, period: tuple[date, date]) -> Records | None:
+    """The records dated in the period, or None if there are none."""
     if records is None:
         return None
-    first, stop = records["date"].searchsorted((today - REACH, today + 1))
+    first, stop = records["date"].searchsorted((serial(period[0]), serial(period[1]) + 1))
     return records[first:stop] if stop > first else None

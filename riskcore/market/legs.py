@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riskcore.market.black import black_price
+from riskcore.market.black import black_price, payoff
+from riskcore.market.smile import Smile, standard_moneyness
 from riskcore.numeric import FloatArray
+
+_STEPS = np.array([1e-6, -1e-6])
 
 
 class Factor(NamedTuple):
@@ -63,36 +66,49 @@ class BlackOption:
     is_call: bool
     strike: float
     business_days: int
+    """To expiry; 0 if it has expired, when it is worth its payoff."""
     index: float
     discount: float
-    volatility: float
-    smile: tuple[FloatArray, FloatArray]
-    """ln(K/F), increasing, and the volatility there as a multiple of this option's own."""
+    smile: Smile
     discount_factor: Factor
     """Its move is the change in ln(discount)."""
     volatility_factor: Factor
-    """Its move is the change in ln(volatility)."""
+    """Its move is the change in ln(volatility) at the money."""
+    skew_factor: Factor
+    """Its move is the further change for each standard deviation above the forward."""
 
     @property
     def factors(self) -> tuple[Factor, ...]:
-        return self.discount_factor, self.volatility_factor
+        if not self.business_days:
+            return (self.discount_factor,)
+        return self.discount_factor, self.volatility_factor, self.skew_factor
 
     @cached_property
     def value(self) -> float:
         """The price if nothing moves."""
-        return float(self._price(0.0, 0.0))
+        return float(self._price(dict.fromkeys(self.factors, np.zeros(1)))[0])
+
+    @cached_property
+    def deltas(self) -> dict[Factor, float]:
+        """The slope of the price in each factor, by central differences."""
+        still = dict.fromkeys(self.factors, np.zeros(2))
+        prices = {factor: self._price(still | {factor: _STEPS}) for factor in self.factors}
+        return {f: float((up - down) / (2 * _STEPS[0])) for f, (up, down) in prices.items()}
 
     def gain(self, moves: Moves) -> FloatArray:
         """The change in the price in each scenario."""
-        return self._price(moves[self.discount_factor], moves[self.volatility_factor]) - self.value
+        return self._price(moves) - self.value
 
-    def _price(self, log_ratio: FloatArray | float, log_scale: FloatArray | float) -> FloatArray:
-        discount = self.discount * np.exp(log_ratio)
-        forward = self.index / discount
-        slide = np.interp(np.log(self.strike / forward), *self.smile)
-        volatility = self.volatility * slide * np.exp(log_scale)
-        years = self.business_days / 252
-        return black_price(forward, self.strike, volatility, years, discount, self.is_call)
+    def _price(self, moves: Moves) -> FloatArray:
+        discount = self.discount * np.exp(moves[self.discount_factor])
+        forward, days = self.index / discount, self.business_days
+        if not days:
+            return discount * payoff(forward, self.strike, self.is_call)
+        moneyness = np.log(self.strike / forward)
+        distance = standard_moneyness(moneyness, float(self.smile.at(0.0)), days)
+        log_scale = moves[self.volatility_factor] + distance * moves[self.skew_factor]
+        volatility = self.smile.at(moneyness) * np.exp(log_scale)
+        return black_price(forward, self.strike, volatility, days / 252, discount, self.is_call)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +116,7 @@ class Legs:
     """One unit of an instrument at the end of a horizon, ready to be shocked."""
 
     carry: float
-    """The P&L over the horizon if no risk factor moves, net of funding at CDI."""
+    """The P&L over the horizon if no risk factor moves: its spread and its time decay."""
     flows: tuple[CashFlow, ...] = ()
     options: tuple[BlackOption, ...] = ()
 

@@ -17,19 +17,25 @@ from riskcore.numeric import DateArray, FloatArray, IntArray
 _NEWTON_STEPS = 6
 
 
-def bond_spread(market: Market, bond: QuotedBond) -> float:
-    """The spread at the bond's last mark on a close; zero if it has none."""
+def last_mark(market: Market, bond: QuotedBond) -> tuple[date, float] | None:
+    """The date and the yield of the bond's last mark on a close."""
     marks = market.bond_rates.get(bond, NO_DATA)
     for last in reversed(range(len(marks))):
         day = cast(date, marks.dates[last].item())
         if day < bond.maturity and market.closes.has(day):
-            break
-    else:
+            return day, float(marks.values[last])
+    return None
+
+
+def bond_spread(market: Market, bond: QuotedBond) -> float:
+    """The spread at the bond's last mark; zero if it has none."""
+    if not (marked := last_mark(market, bond)):
         return 0.0
+    day, rate = marked
 
     def solve() -> float:
         rows = np.array([market.closes.row(day)])
-        return float(spreads(market, [BondQuotes(bond, rows, marks.values[last : last + 1])])[0][0])
+        return float(spreads(market, [BondQuotes(bond, rows, np.array([rate]))])[0][0])
 
     return market.memo(("bond spread", bond, day), solve)
 
@@ -41,6 +47,20 @@ class BondQuotes:
     bond: QuotedBond
     rows: IntArray
     rates: FloatArray
+
+
+def quotes_since(market: Market, kind: str, first_row: int) -> list[BondQuotes]:
+    """The marks of each bond of a kind on the closes from `first_row` on, by maturity."""
+    dates, since, quoted = market.closes.dates, market.closes.day(first_row), []
+    live = [bond for bond in market.bond_rates if bond.kind == kind and bond.maturity > since]
+    for bond in sorted(live, key=lambda bond: bond.maturity):
+        marks = market.bond_rates[bond]
+        first, end = marks.dates.searchsorted([dates[first_row], np.datetime64(bond.maturity)])
+        rows = dates.searchsorted(marks.dates[first:end])
+        on_close = dates[rows] == marks.dates[first:end]
+        if on_close.any():
+            quoted.append(BondQuotes(bond, rows[on_close], marks.values[first:end][on_close]))
+    return quoted
 
 
 def spreads(market: Market, quoted: list[BondQuotes]) -> tuple[FloatArray, IntArray]:

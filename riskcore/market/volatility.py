@@ -14,8 +14,8 @@ from riskcore.errors import NotComputable
 from riskcore.market.black import TOO_HIGH, implied_volatility
 from riskcore.market.idi import base_of, bases_on, index_on, term
 from riskcore.market.series import Series
+from riskcore.market.smile import Smile
 from riskcore.market.snapshot import Market, QuotedOption
-from riskcore.numeric import FloatArray
 from riskcore.reason import Reason, all_of
 
 PREMIUM_FLOOR = 0.01
@@ -47,8 +47,7 @@ class _Surface:
     """A day's quotes, its smiles by days to expiry, and its at-the-money term structure."""
 
     quotes: dict[QuotedOption, ImpliedQuote]
-    smiles: dict[int, tuple[FloatArray, FloatArray]]
-    """ln(K/F), increasing, and the volatility there."""
+    smiles: dict[int, Smile]
     at_the_money: dict[int, float]
     """By days to expiry, increasing."""
 
@@ -149,32 +148,44 @@ def mark_volatility(market: Market, option: QuotedOption) -> float:
     return volatility
 
 
-def relative_smile(market: Market, option: QuotedOption) -> tuple[FloatArray, FloatArray]:
-    """ln(K/F), increasing, and today's volatility there as a multiple of that at `option`'s strike.
+def smiles_on(market: Market, day: date) -> dict[int, Smile]:
+    """The smile of each expiry that `day` quotes, by its business days to run."""
+    return _surface(market, day).smiles if market.premiums.get(day) else {}
 
-    It is flat if the option's expiry has no quotes.
+
+def smile_through(market: Market, option: QuotedOption) -> Smile:
+    """Today's smile of the option's expiry, scaled to pass through its `mark_volatility`.
+
+    It is flat if that expiry has no quotes.
     """
-    smiles = _surface(market, market.day).smiles if market.premiums.get(market.day) else {}
     days, discount = term(market, market.day, option.year, option.month)
-    moneyness, levels = smiles.get(days, (np.zeros(1), np.ones(1)))
+    smile = smiles_on(market, market.day).get(days, Smile(np.zeros(1), np.ones(1)))
     own = math.log(option.strike * discount / index_level(market, option))
-    return moneyness, levels / np.interp(own, moneyness, levels)
+    scale = mark_volatility(market, option) / smile.at(own)
+    return Smile(smile.moneyness, smile.volatilities * scale)
+
+
+def last_quoted(market: Market, option: QuotedOption) -> date | None:
+    """The last close, within `OLDEST_MARK` business days, whose quotes can mark the option."""
+    oldest = market.business.shift(market.day, -OLDEST_MARK)
+    for day in reversed(market.business.days(oldest, market.day)):
+        if market.premiums.get(day) and market.closes.has(day):
+            surface, (days, _) = _surface(market, day), term(market, day, option.year, option.month)
+            if days in surface.smiles or surface.at_the_money:
+                return day
+    return None
 
 
 def _interpolated(market: Market, option: QuotedOption, days: int) -> float:
-    oldest = market.business.shift(market.day, -OLDEST_MARK)
-    for day in reversed(market.business.days(oldest, market.day)):
-        if day not in market.premiums or not market.closes.has(day):
-            continue
+    if day := last_quoted(market, option):
         surface = _surface(market, day)
         days_then, discount = term(market, day, option.year, option.month)
-        if days_then in surface.smiles:
-            moneyness = math.log(option.strike * discount / index_level(market, option, day))
-            roll = surface.at(days) / surface.at(days_then) if surface.at_the_money else None
-            then = float(np.interp(moneyness, *surface.smiles[days_then]))
-            return then * (roll or days / days_then)
-        if surface.at_the_money:
+        if days_then not in surface.smiles:
             return surface.at(days)
+        moneyness = math.log(option.strike * discount / index_level(market, option, day))
+        roll = surface.at(days) / surface.at(days_then) if surface.at_the_money else None
+        return float(surface.smiles[days_then].at(moneyness)) * (roll or days / days_then)
+    oldest = market.business.shift(market.day, -OLDEST_MARK)
     index_level(market, option)  # A missing index is the likelier cause, and names itself.
     raise NotComputable(
         Reason(
@@ -265,7 +276,7 @@ def _build(quotes: list[ImpliedQuote]) -> _Surface:
     smiles, at_the_money = {}, {}
     for days in sorted(points):
         strikes, volatilities = np.array(sorted(points[days].items())).T
-        smiles[days] = (strikes, volatilities)
+        smiles[days] = Smile(strikes, volatilities)
         near = np.abs(strikes) <= NEAR_THE_MONEY * volatilities * math.sqrt(days / 252)
         if near.any():
             at_the_money[days] = float(np.interp(0.0, strikes[near], volatilities[near]))

@@ -53,6 +53,13 @@ class AffineModel(ABC):
     def excess_drift(self, state: FloatArray) -> FloatArray:
         """The states' real-world drift less their drift under the pricing measure."""
 
+    def correlated_like(self, past_states: FloatArray) -> Self:
+        """The model whose `draw` has the correlation of these daily states' moves.
+
+        One that estimates the correlation itself stays as it is.
+        """
+        return self
+
     def risk_premia(self, state: FloatArray, business_days: ArrayLike) -> FloatArray:
         """Zero-coupon bonds' instantaneous expected excess returns (Almeida's equation 16)."""
         return self.loadings(business_days)[1] @ self.excess_drift(state)

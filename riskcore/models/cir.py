@@ -8,7 +8,7 @@ Table 1, not that of its text. The product κθ is the parameter because κ can 
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -39,6 +39,8 @@ class Cir(AffineModel):
     """λ."""
     shift: float
     """φ0."""
+    correlation: FloatArray | None = None
+    """That of the shocks in `draw`. Prices, like the paper, take them as independent."""
 
     @classmethod
     def from_parameters(cls, values: Mapping[str, float]) -> Self:
@@ -81,19 +83,29 @@ class Cir(AffineModel):
         """Equation 7: cX is non-central χ²(ν, q), which is (±Z + √q)² + χ²(ν − 1) when ν > 1.
 
         A pair mirrors Z, and each path has a χ² term of its own. A factor with ν ≤ 1, far outside
-        Feller's condition, is drawn without pairing.
+        Feller's condition, is drawn directly and put in the order of its Z.
         """
         years, speed = business_days / YEAR, self.real_world_reversion
         scales = 4 / (self.volatility**2 * years * special.exprel(-speed * years))
         centres = scales * state * np.exp(-speed * years)
         draws = antithetic_normals(paths, rng)
+        if self.correlation is not None:
+            draws = np.linalg.cholesky(self.correlation) @ draws
         for row, freedom in enumerate(4 * self.inflow / self.volatility**2):
             if freedom > 1:
                 rest = rng.chisquare(freedom - 1, paths)
                 draws[row] = (draws[row] + math.sqrt(centres[row])) ** 2 + rest
             else:
-                draws[row] = rng.noncentral_chisquare(freedom, centres[row], paths)
+                ordered = np.sort(rng.noncentral_chisquare(freedom, centres[row], paths))
+                draws[row, np.argsort(draws[row])] = ordered
         return np.asarray(draws.T / scales)
+
+    def correlated_like(self, past_states: FloatArray) -> Self:
+        moves = np.diff(past_states, axis=0)
+        if not moves.std(axis=0).all():
+            return self
+        # A trace of independence keeps the matrix positive definite.
+        return replace(self, correlation=(1 - 1e-9) * np.corrcoef(moves.T) + 1e-9 * np.eye(3))
 
     def short_rate_volatility(self, state: FloatArray) -> float:
         """√(Σ σₙ²Xₙ)."""

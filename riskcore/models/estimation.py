@@ -18,11 +18,19 @@ from riskcore.market.volatility import atm_history
 from riskcore.models.affine import AffineModel
 from riskcore.models.cir import Cir
 from riskcore.models.cir_likelihood import CirLikelihood
-from riskcore.models.fit import Estimate, Fit, FittedModel, Residual, Source, build_model
+from riskcore.models.fit import (
+    Estimate,
+    Fit,
+    FittedModel,
+    Residual,
+    Source,
+    build_model,
+    extension_of,
+)
 from riskcore.models.gaussian_likelihood import GaussianLikelihood
 from riskcore.models.likelihood import Likelihood
 from riskcore.models.newton import Maximum, maximise
-from riskcore.models.sample import Sample, TooFewDays, too_few_curves, trailing_sample
+from riskcore.models.sample import Sample, TooFewDays, least_reach, too_few_curves, trailing_sample
 from riskcore.models.settings import ModelSettings
 from riskcore.numeric import FloatArray
 from riskcore.reason import Reason
@@ -95,14 +103,14 @@ def estimates(likelihood: Likelihood, point: FloatArray) -> dict[str, Estimate]:
 class _Fitter:
     def __init__(self, market: Market, name: str, settings: ModelSettings) -> None:
         self._market, self._name, self._settings = market, name, settings
-        self._family = settings.family(name)
-        self._exact = sorted(self._family.exact)
+        self._exact, self._noisy = settings.maturities(name)
+        self._extension = extension_of(name, settings)
 
     def _sample(self, day: date) -> Sample:
-        market, family, days = self._market, self._family, self._settings.option_maturity
+        market, days = self._market, self._settings.option_maturity
         volatility = (days, atm_history(market, days)) if self._name.endswith("options") else None
         return trailing_sample(
-            market.curves.until(day), self._settings.window, family.exact, family.noisy, volatility
+            market.curves.until(day), self._settings.window, self._exact, self._noisy, volatility
         )
 
     def _likelihood(self, sample: Sample) -> Likelihood:
@@ -123,7 +131,7 @@ class _Fitter:
                 Reason(
                     "yields_collinear",
                     "the yields at {maturities} days do not move in three ways",
-                    maturities=self._exact,
+                    maturities=list(self._exact),
                 )
             )
         return likelihood_of(self._name, sample, settings)
@@ -151,13 +159,13 @@ class _Fitter:
 
     def fit(self) -> Fit:
         market = self._market
-        if (reach := market.curves.longest[-1]) < self._exact[-1]:
+        if (reach := market.curves.longest[-1]) < least_reach(self._exact):
             raise NotComputable(
                 Reason(
                     "curve_too_short",
                     "the curve ends at {reach} days, short of {needed}",
                     reach=reach,
-                    needed=self._exact[-1],
+                    needed=least_reach(self._exact),
                 )
             )
         if self._name in self._settings.pinned:
@@ -209,7 +217,11 @@ class _Fitter:
     ) -> Fit:
         model, sample = likelihood.model(point), likelihood.sample
         fitted = FittedModel(
-            model, self._state(model), int(sample.tenors.max()), fallback=source == "fallback"
+            model,
+            self._state(model),
+            int(sample.tenors.max()),
+            fallback=source == "fallback",
+            extension=self._extension,
         )
         found = estimates(likelihood, point) if source == "estimated" else _given(model)
         value = likelihood.log_likelihood(point)
@@ -237,7 +249,12 @@ class _Fitter:
             sample = self._sample(self._market.day)
             likelihood = self._likelihood(sample)
             value = likelihood.log_likelihood(likelihood.coordinates(model))
-        fitted = FittedModel(model, state, int(max(sample.tenors if sample else self._exact)))
+        fitted = FittedModel(
+            model,
+            state,
+            int(max(sample.tenors if sample else self._exact)),
+            extension=self._extension,
+        )
         return Fit(
             fitted,
             "pinned",

@@ -65,6 +65,15 @@ class Sample:
         return np.concatenate([self.exact, self.noisy])
 
 
+def least_reach(exact: tuple[int, ...]) -> int:
+    """How far a day's curve must reach for its exact yields to move in three ways.
+
+    Beyond its last contract the rate is flat, which serves for a longest maturity of many years.
+    """
+    _, middle, longest = sorted(exact)
+    return min(longest, max(middle + 126, 252))
+
+
 def trailing_sample(
     curves: Curves,
     window: int,
@@ -78,13 +87,14 @@ def trailing_sample(
     """
     ends = curves.closes.move_ends(1)
     ends = ends[ends > len(curves) - window]
-    ends = ends[np.minimum(curves.longest[ends], curves.longest[ends - 1]) >= max(exact)]
+    reach = least_reach(exact)
+    ends = ends[np.minimum(curves.longest[ends], curves.longest[ends - 1]) >= reach]
     if not len(ends):
         raise TooFewDays(
             Reason(
                 "curves_never_reach",
                 "no two days in a row have curves that reach {days} days",
-                days=max(exact),
+                days=reach,
             )
         )
     longest = curves.longest[ends]

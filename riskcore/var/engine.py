@@ -1,36 +1,26 @@
 """One day's market, and the work on it that all books and models share."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from riskcore.market.instruments.instrument import Instrument
 from riskcore.market.legs import Legs
 from riskcore.market.snapshot import Market
-from riskcore.numeric import DateArray, FloatArray
+from riskcore.models.fit import FittedModel
+from riskcore.numeric import DateArray
+from riskcore.reason import Reason
 from riskcore.var.book import Book
 from riskcore.var.challengers.settings import ChallengerSettings
 from riskcore.var.forecast import Forecast
-from riskcore.var.history import FactorLevels, History
+from riskcore.var.history import FactorChanges, History
 from riskcore.var.registry import VAR_MODELS
 from riskcore.var.revaluation import AgedBook
 from riskcore.var.settings import VarSettings
 
-
-class Simulator(Protocol):
-    """A term-structure model at today's state."""
-
-    def log_ratios(
-        self, business_days: int, tenors: ArrayLike, paths: int, rng: np.random.Generator, /
-    ) -> FloatArray:
-        """ln(P after / P before), a row a path. Rows i and i + paths/2 are antithetic."""
-
-    def yields(self, tenors: ArrayLike, /) -> FloatArray:
-        """The model's own continuously compounded rates today."""
+_DOUBTS_LISTED = 2
 
 
 class Engine:
@@ -45,7 +35,7 @@ class Engine:
         self.market = market
         self.settings = settings or VarSettings()
         self.challengers = challengers or ChallengerSettings()
-        self.levels = FactorLevels(market)
+        self.changes = FactorChanges(market)
         self._closes: dict[int, tuple[DateArray, int]] = {}
         self._histories: dict[int, History] = {}
         self._legs: dict[int, dict[Instrument, Legs]] = {}
@@ -81,11 +71,21 @@ class Engine:
                 legs[instrument] = instrument.legs(self.market, business_days)
         return AgedBook(book, legs)
 
+    def stale_marks(self, book: Book) -> list[str]:
+        """The doubts about the book's marks: the first few, and a count of the rest."""
+        doubts = [doubt for each in book if (doubt := each.mark(self.market).doubt)]
+        if (others := len(doubts) - _DOUBTS_LISTED) > 1:
+            more = Reason("more_stale_marks", "{count} more marks are not fresh", count=others)
+            return [*doubts[:_DOUBTS_LISTED], more]
+        return doubts
+
     def history(self, horizon: int) -> History:
         """Every move of `horizon` trading days up to today, overlapping, oldest first."""
         if horizon not in self._histories:
             ends = self.market.closes.move_ends(horizon)
-            self._histories[horizon] = History(self.levels, ends - horizon, ends, self.proportional)
+            self._histories[horizon] = History(
+                self.changes, ends - horizon, ends, self.proportional
+            )
         return self._histories[horizon]
 
 
@@ -99,9 +99,7 @@ class Request:
 
     name: str
     engine: Engine
-    books: Collection[Book] = ()
-    """The books that it will be asked about, whole, in parts or added up."""
-    fit: Simulator | None = None
+    fit: FittedModel | None = None
     """The day's fit, for a term-structure model."""
 
 

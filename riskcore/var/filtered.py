@@ -4,135 +4,149 @@ The filter runs on x, the first-order P&L of today's book under each past day's 
 the standard deviation σ(t) that x(t) was expected to have, and s(k) for each day ahead. A scenario
 over h days takes h consecutive past days, and for every risk factor adds up the path
 
-    m'(k) = φ·m'(k − 1) + s(k) / σ(t + k) · (m(t + k) − φ·m(t + k − 1)),    m'(0) = today's move.
+    m'(k) = φ·trend'(k − 1) + s(k) / σ(t + k) · (m(t + k) − φ·trend(t + k − 1)).
 
-The book is then revalued in full.
+The trend is an exponential average of the factor's moves, and starts from today's. For most
+factors it is just the last move. The book is then revalued in full.
+
+A hedge can take x to zero while options still carry risk, and a filter on what is left would scale
+their moves at random. So each option's own first-order P&L adds its square to x², and volatility
+has a filter apart from the rates and spreads.
 """
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
 
 from riskcore.market.copom import reactions
+from riskcore.market.factors.family import Momentum
 from riskcore.market.factors.registry import family_of
+from riskcore.market.legs import Factor
 from riskcore.numeric import FloatArray, IntArray, kernel
 from riskcore.var.book import Book
-from riskcore.var.engine import Model, Request
+from riskcore.var.engine import Engine, Model, Request
 from riskcore.var.forecast import Scenarios
-from riskcore.var.revaluation import Shocks
-from riskcore.var.settings import FhsSettings
+from riskcore.var.revaluation import AgedBook, Shocks
 from riskcore.var.tail import smoothed
+from riskcore.var.variance_filter import Deviations, deviations
 
 FEWEST_DAYS = 200
-_FIRST_DAYS = 60  # Their mean square starts both variances.
 _FEWEST_TO_REPEAT = 21
-_FLOOR = 0.05**2  # Of the window's mean square, so that a still spell makes no absurd scenario.
+_FACTORS_KEPT = 2000
 
 
 def build(request: Request) -> Model:
-    engine = request.engine
-    market, settings, daily = engine.market, engine.settings.fhs, engine.history(1)
-    meetings = reactions(market, market.closes.dates)[daily.starts]
-    window, momentum = settings.window, settings.momentum
+    return _Filtered(request.name, request.engine).forecast
 
-    def forecast(book: Book, horizon: int) -> Scenarios:
-        daily.require(FEWEST_DAYS, request.name)
-        aged = engine.aged(book, horizon)
-        moves = _backfilled(daily.shocks(aged))
-        due = reactions(market, engine.closes_ahead(horizon))
-        past, ahead = deviations(aged.first_order(moves), meetings, due, settings)
-        past = past[1:][-window:]
-        # What a surprise on each day ahead adds up to by the horizon.
-        momentum_weights = np.cumsum(momentum ** np.arange(horizon))[::-1]
-        weights = ahead * momentum_weights
 
-        def path(factor: FloatArray) -> FloatArray:
-            surprises = factor[-len(past) :] - momentum * factor[-len(past) - 1 : -1]
-            inherited = momentum * momentum_weights[0] * factor[-1]
-            return np.asarray(inherited + np.correlate(surprises / past, weights))
+@dataclass(frozen=True, eq=False)
+class _FactorPast:
+    moves: FloatArray
+    """On every past day."""
+    surprises: FloatArray
+    """Each move of the window, less what momentum expected."""
+    trend: float
 
-        size = len(past) - horizon + 1
+
+class _Filtered:
+    """One day's model. What does not depend on the book is worked out once."""
+
+    def __init__(self, name: str, engine: Engine) -> None:
+        self._name, self._engine = name, engine
+        self._settings, self._daily = engine.settings.fhs, engine.history(1)
+        self._window = self._daily.last(min(self._settings.window, len(self._daily) - 1))
+        market = engine.market
+        self._meetings = reactions(market, market.closes.dates)[self._daily.starts]
+        self._past = lru_cache(_FACTORS_KEPT)(self._past_of)
+        self._weights = cache(self._weights_of)
+        self._days_ahead = cache(self._days_ahead_of)
+
+    def forecast(self, book: Book, horizon: int) -> Scenarios:
+        self._daily.require(FEWEST_DAYS, self._name)
+        aged, size = self._engine.aged(book, horizon), len(self._window) - horizon + 1
+        on_volatility = [factor for factor in aged.factors if _is_volatility(factor)]
+        on_rates = [factor for factor in aged.factors if not _is_volatility(factor)]
+        of_rates = self._deviations(aged, on_rates, horizon)
+        paths = {factor: self._path(factor, of_rates) for factor in on_rates}
+        if on_volatility:
+            of_volatility = self._deviations(aged, on_volatility, horizon)
+            paths |= {factor: self._path(factor, of_volatility) for factor in on_volatility}
         return Scenarios(
             aged,
-            moves.map(path, size),
-            smoothed,
-            dates=daily.last(size).end_dates,
-            scales=ahead[0] / past if horizon == 1 else None,
+            Shocks(size, paths),
+            doubts=self._window.doubts(aged.factors, FEWEST_DAYS - 1),
+            rule=smoothed,
+            dates=self._daily.last(size).end_dates,
+            scales=of_rates.ahead[0] / of_rates.past if horizon == 1 else None,
         )
 
-    return forecast
+    def _deviations(self, aged: AgedBook, factors: Sequence[Factor], horizon: int) -> Deviations:
+        """Those of the window and of the days ahead, for the book's response to `factors`."""
+
+        def first_order(deltas: Mapping[Factor, float]) -> FloatArray:
+            total = np.zeros(len(self._daily))
+            for factor in factors:
+                if factor in deltas:
+                    total += deltas[factor] * self._past(factor).moves
+            return total
+
+        pnl = first_order(aged.deltas)
+        squares = pnl**2
+        for quantity, option in aged.options:
+            squares += (quantity * first_order(option.deltas)) ** 2
+        due, _ = self._days_ahead(horizon)
+        past, ahead = deviations(pnl, squares, self._meetings, due, self._settings)
+        return Deviations(past[-len(self._window) :], ahead)
+
+    def _path(self, factor: Factor, expected: Deviations) -> FloatArray:
+        """The factor's move over the horizon in each scenario."""
+        past = self._past(factor)
+        on_trend, on_surprises = self._weights(factor, len(expected.ahead))
+        surprises = np.correlate(past.surprises / expected.past, expected.ahead * on_surprises)
+        return np.asarray(on_trend * past.trend + surprises)
+
+    def _weights_of(self, factor: Factor, horizon: int) -> tuple[float, FloatArray]:
+        """What today's trend, and a surprise on each day ahead, add up to by the horizon."""
+        share, decay = self._momentum(factor)
+        left = family_of(factor).exposure_left(factor, self._days_ahead(horizon)[1])
+        from_trend = share * (decay + (1 - decay) * share) ** np.arange(horizon)
+        from_surprise = np.append(1.0, (1 - decay) * from_trend[:-1])
+        on_surprises = np.convolve(left[::-1], from_surprise)[:horizon][::-1]
+        return float(np.sum(left * from_trend)), on_surprises
+
+    def _past_of(self, factor: Factor) -> _FactorPast:
+        """Known moves are repeated backwards over the days for which the factor has no history.
+
+        Otherwise those days would pass for calm ones, and hide the whole risk of a hedged book.
+        """
+        moves, observed = self._daily.moves(factor), self._daily.observed(factor)
+        known, missing = moves[observed], int(np.count_nonzero(~observed))
+        if missing and len(known) >= _FEWEST_TO_REPEAT:
+            moves[~observed] = np.tile(known, missing // len(known) + 1)[-missing:]
+        share, decay = self._momentum(factor)
+        trend = _exponential_average(moves, decay)
+        surprises = (moves[1:] - share * trend[:-1])[-len(self._window) :]
+        return _FactorPast(moves, surprises, float(trend[-1]))
+
+    def _momentum(self, factor: Factor) -> Momentum:
+        return family_of(factor).momentum or Momentum(self._settings.momentum, decay=0.0)
+
+    def _days_ahead_of(self, horizon: int) -> tuple[IntArray, IntArray]:
+        """The Copom reactions on each day ahead, and the business days to its close."""
+        market, closes = self._engine.market, self._engine.closes_ahead(horizon)
+        return reactions(market, closes), market.business.counts(market.day, closes[1:])
 
 
-def _backfilled(shocks: Shocks) -> Shocks:
-    """Repeat a factor's changes backwards over the days before its history.
-
-    Otherwise those days would pass for calm ones, and hide the whole risk of a hedged book.
-    """
-
-    def fill(changes: FloatArray) -> FloatArray:
-        known = changes[int(np.argmax(changes != 0)) :]
-        if len(known) < _FEWEST_TO_REPEAT:
-            return changes
-        return np.tile(known, len(changes) // len(known) + 1)[-len(changes) :]
-
-    filled = {
-        factor: moves if family_of(factor).covers_every_close else fill(moves)
-        for factor, moves in shocks.moves.items()
-    }
-    return Shocks(shocks.size, filled)
-
-
-def deviations(
-    pnl: FloatArray, meetings: IntArray, due: IntArray, settings: FhsSettings
-) -> tuple[FloatArray, FloatArray]:
-    """σ(t) for each day of `pnl`, and s(k) for each day ahead, in a unit of their own.
-
-    `meetings` and `due` count the Copom reactions on the past days and on those ahead:
-
-        s(k)² = slow + (1 − w)·λ^(k − 1)·(fast − slow) + due(k)·copom·slow.
-    """
-    unit = float(np.sqrt(np.mean(pnl[-settings.window :] ** 2)))
-    if unit == 0:  # Nothing to filter on: the moves stay as they were.
-        return np.ones(len(pnl)), np.ones(len(due))
-    past, fast, slow, copom = _filter(
-        pnl / unit,
-        meetings,
-        settings.fast_decay,
-        settings.slow_decay,
-        settings.slow_weight,
-        settings.asymmetry,
-        settings.copom_decay,
-    )
-    fading = (1 - settings.slow_weight) * settings.fast_decay ** np.arange(len(due))
-    return np.sqrt(past), np.sqrt(slow + fading * (fast - slow) + due * copom * slow)
+def _is_volatility(factor: Factor) -> bool:
+    return family_of(factor).risk_class in ("volatility", "smile")
 
 
 @kernel
-def _filter(
-    pnl: FloatArray,
-    meetings: IntArray,
-    fast_decay: float,
-    slow_decay: float,
-    slow_weight: float,
-    asymmetry: float,
-    copom_decay: float,
-) -> tuple[FloatArray, float, float, float]:
-    """The variance expected on each day, then the fast, slow and Copom states after the last.
-
-    A meeting adds `copom` times the slow variance. Its day's square is deflated to an ordinary
-    day's before it updates the other two.
-    """
-    start = 0.0
-    for day in range(min(_FIRST_DAYS, len(pnl))):
-        start += pnl[day] ** 2 / _FIRST_DAYS
-    fast = slow = max(start, _FLOOR)
-    copom = 1.0
-    variances = np.empty(len(pnl))
-    for day in range(len(pnl)):
-        ordinary, square = slow + (1 - slow_weight) * (fast - slow), pnl[day] ** 2
-        variances[day] = ordinary + meetings[day] * copom * slow
-        if meetings[day]:
-            copom = max(copom_decay * copom + (1 - copom_decay) * (square - ordinary) / slow, 0.0)
-            square *= ordinary / variances[day]
-        tilt = 1 + asymmetry if pnl[day] < 0 else 1 - asymmetry
-        fast = max(fast_decay * fast + (1 - fast_decay) * tilt * square, _FLOOR)
-        slow = max(slow_decay * slow + (1 - slow_decay) * square, _FLOOR)
-    return variances, fast, slow, copom
+def _exponential_average(moves: FloatArray, decay: float) -> FloatArray:
+    averages, average = np.empty(len(moves)), 0.0
+    for day in range(len(moves)):
+        average = decay * average + (1 - decay) * moves[day]
+        averages[day] = average
+    return averages

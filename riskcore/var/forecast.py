@@ -1,7 +1,7 @@
 """What a VaR model gives for one book and horizon."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -30,6 +30,10 @@ class Estimate:
 
 
 class Forecast(Protocol):
+    @property
+    def doubts(self) -> Sequence[str]:
+        """A reason for each risk factor of the book that did not move enough in the scenarios."""
+
     def estimate(self, level: float) -> Estimate: ...
 
     def allocator(self, level: float) -> Callable[[AgedBook], Estimate]:
@@ -51,6 +55,7 @@ class Scenarios:
 
     aged: AgedBook
     shocks: Shocks
+    doubts: Sequence[str] = ()
     rule: Rule = empirical
     antithetic: bool = False
     dates: DateArray | None = None

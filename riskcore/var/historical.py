@@ -17,6 +17,7 @@ def build(request: Request) -> Model:
         history = recent(horizon)
         history.require(window, name)
         aged = engine.aged(book, horizon)
-        return Scenarios(aged, history.shocks(aged), dates=history.end_dates)
+        doubts = history.doubts(aged.factors)
+        return Scenarios(aged, history.shocks(aged), doubts, dates=history.end_dates)
 
     return forecast

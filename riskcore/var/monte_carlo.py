@@ -1,20 +1,37 @@
-"""Monte Carlo VaR from a fitted term-structure model. All factors but DI are held still."""
+"""Monte Carlo VaR from a fitted term-structure model.
 
-from contextlib import suppress
+Each path draws the three states from the fitted law. A point of the DI curve then moves as the
+model's price does, against the model's own forward price, so the level of its fit error cancels.
+
+The extended version adds what the model leaves out: the moves of its fit errors, and those of every
+other risk factor. Over the fit's window each is regressed on the states' moves. A path takes the
+regression at its own states, plus the residuals of one past move picked at random, so that these
+factors keep their link to DI and to each other. The paper's version holds them still.
+
+The extended version also books no expected gain on a real position. A risk premium estimated on
+three years is mostly noise, and at the short end it can exceed the whole risk.
+"""
+
+from dataclasses import replace
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from riskcore.errors import NotComputable
-from riskcore.market.factors.di import DI, scaled_to_today
+from riskcore.market.factors.di import CONSTANT_TENOR, DI, scaled_to_today
 from riskcore.market.legs import Factor
+from riskcore.models.fit import FittedModel, LinearMove
 from riskcore.numeric import FloatArray, derive_seed
 from riskcore.reason import Reason
 from riskcore.var.book import Book
-from riskcore.var.engine import Model, Request
+from riskcore.var.engine import Engine, Model, Request
 from riskcore.var.forecast import Scenarios
-from riskcore.var.revaluation import AgedBook, Shocks
+from riskcore.var.history import History
+from riskcore.var.revaluation import Shocks
+
+_FEWEST_MOVES = 60
+_MOST_BYTES = 200_000_000  # Of paths kept for a horizon.
 
 
 def path_seed(day: date, name: str) -> int:
@@ -23,37 +40,95 @@ def path_seed(day: date, name: str) -> int:
 
 def build(request: Request) -> Model:
     """One set of paths a horizon serves every book and level."""
-    name, engine, simulator = request.name, request.engine, request.fit
-    if simulator is None:
+    name, engine, fitted = request.name, request.engine, request.fit
+    if fitted is None:
         raise NotComputable(Reason("not_fitted", "{model} has not been fitted", model=name))
-    market, paths = engine.market, engine.settings.paths
 
     @cache
-    def simulate(horizon: int) -> dict[int, FloatArray]:
-        needed: set[int] = set()
-        for book in request.books:
-            with suppress(NotComputable):  # It is raised again for that book alone.
-                needed.update(factor.business_days for factor in _on_di(engine.aged(book, horizon)))
-        if not needed:
-            return {}
-        if len(needed) == 1:  # BLAS rounds a lone column differently from one among others.
-            needed.add(max(needed) + 1)
-        tenors = sorted(needed)
-        rng = np.random.default_rng([path_seed(market.day, name), horizon])
-        ratios = simulator.log_ratios(engine.business_days(horizon), np.array(tenors), paths, rng)
-        curve = dict(zip(tenors, np.ascontiguousarray(ratios.T), strict=True))
-        if engine.proportional:
-            for tenor, rate in zip(tenors, simulator.yields(np.array(tenors)), strict=True):
-                curve[tenor] = scaled_to_today(market, tenor, curve[tenor], -rate * tenor / 252)
-        return curve
+    def paths_of(horizon: int) -> _Paths:
+        rng = np.random.default_rng([path_seed(engine.market.day, name), horizon])
+        return _Paths(engine, fitted, horizon, rng)
 
     def forecast(book: Book, horizon: int) -> Scenarios:
-        aged = engine.aged(book, horizon)
-        curve = {factor: simulate(horizon)[factor.business_days] for factor in _on_di(aged)}
-        return Scenarios(aged, Shocks(paths, curve).holding(aged.factors), antithetic=True)
+        aged, paths = engine.aged(book, horizon), paths_of(horizon)
+        shocks = Shocks(engine.settings.paths, {f: paths.moves(f) for f in aged.factors})
+        return Scenarios(aged, shocks, paths.doubts(aged.factors), antithetic=True)
 
     return forecast
 
 
-def _on_di(aged: AgedBook) -> list[Factor]:
-    return [factor for factor in aged.factors if factor.family == DI.name]
+class _Paths:
+    """The move of any factor on each path of one horizon. Paths i and i + n/2 are antithetic."""
+
+    def __init__(
+        self, engine: Engine, fitted: FittedModel, horizon: int, rng: np.random.Generator
+    ) -> None:
+        self._engine, self._fitted = engine, fitted
+        self._business_days, count = engine.business_days(horizon), engine.settings.paths
+        self._past = _Past.of(engine, fitted, horizon)
+        model = fitted.model.correlated_like(self._past.states) if self._past else fitted.model
+        self._states = model.draw(fitted.state, self._business_days, count, rng)
+        self._surprises = self._states - self._states.mean(axis=0)
+        self._picks = rng.integers(len(self._past.history) if self._past else 1, size=count // 2)
+        self.moves = lru_cache(max(_MOST_BYTES // (8 * count), 1))(self._moves_of)
+
+    def doubts(self, factors: list[Factor]) -> list[str]:
+        others = [factor for factor in factors if factor.family != DI.name]
+        if self._past:
+            return self._past.history.doubts(others)
+        return [
+            Reason("factor_held", "{factor} is held still, so its risk is left out", factor=family)
+            for family in dict.fromkeys(factor.family for factor in others)
+        ]
+
+    def _moves_of(self, factor: Factor) -> FloatArray:
+        modelled = self._modelled(factor)
+        moves = modelled.between(self._fitted.state, self._states)
+        if self._fitted.extension and factor.member != CONSTANT_TENOR:
+            moves -= moves.mean()
+        if self._past:
+            slopes, residuals = self._past.regress(factor, modelled)
+            picked = residuals[self._picks]
+            moves += self._surprises @ slopes + np.concatenate([picked, -picked])
+        if self._engine.proportional and factor.family == DI.name:
+            tenor = factor.business_days
+            own_level = -float(self._fitted.yields([tenor])[0]) * tenor / 252
+            return scaled_to_today(self._engine.market, tenor, moves, own_level)
+        return moves
+
+    def _modelled(self, factor: Factor) -> LinearMove:
+        if factor.family != DI.name:
+            return LinearMove(0.0, np.zeros(3), np.zeros(3))
+        if factor.member == CONSTANT_TENOR:
+            return self._fitted.constant_tenor_move(factor.business_days)
+        return self._fitted.excess_return(factor.business_days, self._business_days)
+
+
+class _Past:
+    """The moves of the fit's window, beside those of the states."""
+
+    def __init__(self, history: History, states: FloatArray) -> None:
+        self.history, self.states = history, states
+        first = history.starts[0]
+        changes = states[history.ends - first] - states[history.starts - first]
+        self._changes = changes - changes.mean(axis=0)
+        self._solver = np.linalg.pinv(self._changes)
+
+    @staticmethod
+    def of(engine: Engine, fitted: FittedModel, horizon: int) -> "_Past | None":
+        """None for the paper's version, and for pinned parameters that have no history."""
+        if not (extension := fitted.extension):
+            return None
+        history = replace(engine.history(horizon).last(extension.window), proportional=False)
+        if len(history) < _FEWEST_MOVES:
+            return None
+        rows = np.arange(history.starts[0], history.ends[-1] + 1)
+        yields = engine.market.curves.yields(rows[:, None], extension.exact)
+        return _Past(history, fitted.model.states(yields, extension.exact))
+
+    def regress(self, factor: Factor, modelled: LinearMove) -> tuple[FloatArray, FloatArray]:
+        """The slopes and the residuals of what the model missed of the factor's moves."""
+        missed = self.history.moves(factor) - self._changes @ modelled.on_after
+        missed -= missed.mean()
+        slopes = self._solver @ missed
+        return slopes, missed - self._changes @ slopes

@@ -1,6 +1,8 @@
 """The P&L of an unchanged book between two closes, and where it came from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -60,10 +62,10 @@ class Period:
     """From the close of `start` to that of `end`."""
 
     def __init__(self, start: Engine, end: Engine) -> None:
-        self._start = start
+        self._start, self._end = start, end
         self._before, self._after = start.market, end.market
         self._rows = np.array([self._before.today, self._after.today])
-        self._moves = History(end.levels, self._rows[:1], self._rows[1:])
+        self._moves = History(end.changes, self._rows[:1], self._rows[1:])
         self._unit_pnl: dict[Instrument, float] = {}
         self._unit_steps: dict[Instrument, FloatArray] = {}
 
@@ -89,6 +91,20 @@ class Period:
                 self._unit_pnl[instrument] = self._pnl_of(instrument)
         return sum((held * self._unit_pnl[instrument] for instrument, held in book.items()), 0.0)
 
+    def actual(self, earned: Mapping[date, float]) -> float | None:
+        """The sum of the daily amounts `earned` in the period, if each trading day has one.
+
+        That includes a day which is bridged for want of prices, as hypothetical P&L spans it too.
+        """
+        first, last = self._before.day, self._after.day
+        if self.crosses_gap or any(day not in earned for day in self._trading_days):
+            return None
+        return sum(amount for day, amount in earned.items() if first < day <= last)
+
+    def stale_marks(self, book: Book) -> list[str]:
+        """The doubts about the marks at the end, or else about those at the start."""
+        return self._end.stale_marks(book) or self._start.stale_marks(book)
+
     def risk_theoretical(self, book: Book) -> float:
         """The scenario formula under the moves that the VaR model's risk factors really made."""
         aged = self._aged(book)
@@ -99,10 +115,9 @@ class Period:
         for instrument in book:
             if instrument not in self._unit_steps:
                 self._unit_steps[instrument] = self._steps_of(instrument)
-        steps = sum((held * self._unit_steps[each] for each, held in book.items()), np.zeros(4))
-        level, slope, curvature, spread = np.diff(steps, prepend=0.0).tolist()
-        carry = self._aged(book).carry
-        rest = self.hypothetical(book) - carry - float(steps[-1])
+        steps = sum((held * self._unit_steps[each] for each, held in book.items()), np.zeros(5))
+        carry, level, slope, curvature, spread = np.diff(steps, prepend=0.0).tolist()
+        rest = self.hypothetical(book) - float(steps[-1])
         return Split(carry, level, slope, curvature, spread, rest)
 
     def _pnl_of(self, instrument: Instrument) -> float:
@@ -115,25 +130,31 @@ class Period:
         return last + cash - first * self._accrual
 
     def _steps_of(self, instrument: Instrument) -> FloatArray:
-        """One unit's gain after the level, the slope, the curvature, and then spreads too."""
+        """One unit's P&L after time alone, then the level, the slope, the curvature and spreads."""
         own_moves = instrument.own_moves(self._before, self._after)
 
         def steps(factor: Factor) -> list[float]:
             if factor.family == DI.name:
-                level, slope, curvature = self._shapes.moves(factor.business_days)
-                return [level, slope, curvature, curvature]
+                tenor, roll = DI.roll_down(self._before, factor, self._business_days)
+                level, slope, curvature = (roll + move for move in self._shapes.moves(tenor))
+                return [roll, level, slope, curvature, curvature]
             if family_of(factor).risk_class != "credit_spread":
-                return [0.0] * 4
+                return [0.0] * 5
             if factor.family in own_moves:
-                return [0.0, 0.0, 0.0, own_moves[factor.family]]
-            return [0.0, 0.0, 0.0, float(self._moves.moves(factor)[0])]
+                return [0.0] * 4 + [own_moves[factor.family]]
+            return [0.0] * 4 + [float(self._moves.moves(factor)[0])]
 
         aged = self._aged({instrument: 1.0})
-        return aged.response(Shocks(4, {f: np.array(steps(f)) for f in aged.factors}))
+        return aged.pnl(Shocks(5, {factor: np.array(steps(factor)) for factor in aged.factors}))
 
     @cached_property
     def _accrual(self) -> float:
         return self._after.accrual(self._before.day, self._after.day)
+
+    @cached_property
+    def _trading_days(self) -> list[date]:
+        first, last = self._before.day + timedelta(1), self._after.day
+        return sorted({*self._after.trading.days(first, last), last})
 
     @cached_property
     def _business_days(self) -> int:

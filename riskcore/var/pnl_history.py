@@ -1,6 +1,6 @@
 """The challengers, fitted to the P&L that today's book has under each past day's move."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from riskcore.errors import NotComputable, TooLittleHistory
@@ -20,6 +20,7 @@ class _Fitted:
     estimates: Mapping[float, Estimate]
     aged: AgedBook
     history: History
+    doubts: Sequence[str]
 
     def estimate(self, level: float) -> Estimate:
         return self.estimates[level]
@@ -61,6 +62,7 @@ def build(request: Request) -> Model:
         if key not in fits:
             fits[key] = fit(book)
         estimates = {level: Estimate(*fits[key][horizon, level]) for level in settings.levels}
-        return _Fitted(estimates, engine.aged(book, horizon), history)
+        doubts = history.last(_ENOUGH_FOR_ANY).doubts(engine.aged(book, 1).factors)
+        return _Fitted(estimates, engine.aged(book, horizon), history, doubts)
 
     return model

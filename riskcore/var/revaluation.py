@@ -1,11 +1,12 @@
 """Full revaluation of a book by the one scenario formula.
 
-A scenario is a ratio of discount factors, after over before, at each constant tenor, and the
-scenario curve is today's times that ratio. The P&L over h business days is
+A scenario gives each payment an excess return x over CDI, at its own time to maturity; see
+`market.factors.di`. The P&L over h business days, net of funding, is
 
-    Σ flow · P(τ − h) · ratio(τ − h) + cash received − value today · CDI factor^h.
+    Σ value today · CDI factor^h · (exp(x) − 1).
 
-Cash earns CDI from the day it is paid. A `ZERO n` is neither aged nor carried.
+A spread over DI is earned as carry, and its change adds to x. An option is repriced by Black's
+formula. A `ZERO n` is neither aged nor carried.
 """
 
 from collections import defaultdict
@@ -19,8 +20,6 @@ from riskcore.market.instruments.instrument import Instrument
 from riskcore.market.legs import BlackOption, Factor, Legs, Loadings, Moves, growth
 from riskcore.numeric import FloatArray
 from riskcore.var.book import Book
-
-_SMALL = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +79,18 @@ class AgedBook:
             for option in self.legs[each].options
         ]
 
+    @cached_property
+    def deltas(self) -> dict[Factor, float]:
+        """The slope of the book's value in each factor."""
+        slopes = dict.fromkeys(self.factors, 0.0)
+        for loadings, value in self.flows.items():
+            for factor, loading in loadings:
+                slopes[factor] += value * loading
+        for quantity, option in self.options:
+            for factor, delta in option.deltas.items():
+                slopes[factor] += quantity * delta
+        return slopes
+
     def positions(self) -> dict[Instrument, "AgedBook"]:
         """Each position as a book of its own."""
         return {each: AgedBook({each: held}, self.legs) for each, held in self.book.items()}
@@ -87,10 +98,6 @@ class AgedBook:
     def pnl(self, shocks: Shocks) -> FloatArray:
         """The book's P&L in each scenario."""
         return self.carry + self.response(shocks)
-
-    def first_order(self, shocks: Shocks) -> FloatArray:
-        """The part of the response that is linear in the shocks."""
-        return self.response(shocks.map(lambda moves: moves * _SMALL)) / _SMALL
 
     def response(self, shocks: Shocks) -> FloatArray:
         """The P&L less the carry."""

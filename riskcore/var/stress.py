@@ -10,7 +10,6 @@ from scipy.ndimage import rank_filter
 from riskcore.reason import Reason
 from riskcore.var.book import Book
 from riskcore.var.engine import Engine
-from riskcore.var.history import History
 from riskcore.var.settings import CAPITAL_LEVEL
 from riskcore.var.tail import empirical
 
@@ -22,6 +21,8 @@ class StressedVar:
     var: float
     window_start: date
     window_end: date
+    doubts: list[str]
+    """A reason for each risk factor of the book that lacks history in that window."""
 
 
 def stressed_var(engine: Engine, book: Book, horizon: int) -> StressedVar:
@@ -43,14 +44,23 @@ def stressed_var(engine: Engine, book: Book, horizon: int) -> StressedVar:
     )
     first, closes = int(losses.argmax()), engine.market.closes
     start, end = history.starts[first], history.ends[first + YEAR - 1]
-    return StressedVar(float(losses[first]), closes.day(start), closes.day(end))
+    doubts = history.part(slice(first, first + YEAR)).doubts(aged.factors)
+    return StressedVar(float(losses[first]), closes.day(start), closes.day(end), doubts)
 
 
-def historical_pnl(engine: Engine, book: Book, days: Iterable[date]) -> dict[date, float]:
+@dataclass(frozen=True)
+class StressedDay:
+    pnl: float
+    doubts: list[str]
+    """A reason for each risk factor of the book that has no history on the day."""
+
+
+def historical_pnl(engine: Engine, book: Book, days: Iterable[date]) -> dict[date, StressedDay]:
     """The P&L if each day's move came at once. A day that is not in the history is left out."""
-    daily, closes = engine.history(1), engine.market.closes
-    rows = [closes.row(day) for day in days if closes.has(day)]
-    ends = np.array([row for row in rows if row in daily.ends], dtype=np.int64)
-    aged = engine.aged(book, 0)
-    pnl = aged.response(History(daily.levels, ends - 1, ends, daily.proportional).shocks(aged))
-    return {closes.day(row): float(gain) for row, gain in zip(ends, pnl, strict=True)}
+    daily, aged, found = engine.history(1), engine.aged(book, 0), {}
+    for day in days:
+        for place in np.flatnonzero(daily.end_dates == np.datetime64(day)).tolist():
+            move = daily.part(slice(place, place + 1))
+            pnl = float(aged.response(move.shocks(aged))[0])
+            found[day] = StressedDay(pnl, move.doubts(aged.factors))
+    return found

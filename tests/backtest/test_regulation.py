@@ -52,8 +52,8 @@ def test_the_table_is_a_setting():
 
 
 def test_the_charge_is_the_larger_of_the_last_and_the_multiplied_mean():
-    assert charge(np.arange(100.0), 3).amount == 3 * 69.5
-    assert charge(np.append(np.ones(99), 10), 3).amount == 10
+    assert charge(np.arange(40.0, 100.0), 3).amount == 3 * 69.5
+    assert charge(np.append(np.ones(59), 10), 3).amount == 10
 
 
 def test_scaling_rules():

@@ -126,9 +126,14 @@ def test_days_before_the_start_and_skipped_days_are_no_exceptions(done):
 
 def test_capital_step_by_step(done):
     row = light(done)
-    mean = 3 * np.delete(VAR, FAILED)[-60:].mean()
-    assert (row.var_last, row.var_mean, row.var_days) == pytest.approx((3 * VAR[-1], mean, 60))
-    assert (row.capital, row.detail) == (pytest.approx(3.4 * mean + 3.4 * 700), None)
+    mean = 3 * np.delete(VAR, FAILED)[-59:].mean()  # One of the 60 days has no VaR.
+    assert (row.var_last, row.var_mean, row.var_days) == pytest.approx((3 * VAR[-1], mean, 59))
+    assert row.capital == pytest.approx(3.4 * mean + 3.4 * 700)
+    assert (row.status, row.detail) == (
+        "flagged",
+        "the mean covers only 59 of the last 60 trading days",
+    )
+    assert light(done, "hs250").status == "ok"
     failed = light(done, day=DAYS[FAILED])
     assert (failed.capital, failed.detail) == (None, "no capital: the day has no VaR")
 
@@ -146,7 +151,7 @@ def test_settings_of_capital_and_more_windows(new_platform, history):
     platform = new_platform(toml, history)
     run(platform, [DAYS[-2]])
     row = light(platform, day=DAYS[-2])
-    mean = np.delete(VAR, FAILED)[-61:-1].mean()
+    mean = np.delete(VAR, FAILED)[-60:-1].mean()
     assert (row.exceptions, row.capital) == (8, pytest.approx(3.75 * 10**0.5 * (mean + 200) + 1000))
     query = "SELECT observations FROM risk.backtest WHERE model = 'hs250' AND dq_p_value_finite > 0"
     assert sorted(rows(platform, query)) == [(50,), (250,)]

@@ -20,13 +20,16 @@ class UsCurve(Family):
     inputs = frozenset({"factor"})
     vertices = (126, 252)
 
-    def levels(self, market, factor):
+    def changes(self, market, factor):
+        return np.diff(self.levels(market), prepend=np.nan)
+
+    def levels(self, market):
         rates = market.series["us_rate"]
         latest = rates.dates.searchsorted(market.closes.dates, "right") - 1
         return np.log1p(rates.values[np.maximum(latest, 0)])
 
     def bump(self, market, factor, units):
-        return np.log1p(units * BASIS_POINT / math.exp(self.levels(market, factor)[-1]))
+        return np.log1p(units * BASIS_POINT / math.exp(self.levels(market)[-1]))
 
 
 US_CURVE = UsCurve()
@@ -65,5 +68,5 @@ class UsBill(Instrument):
     def _flow(self, market, business_days):
         left = market.business.count(market.day, self.maturity) - business_days
         factor = US_CURVE.at(left)
-        rate = US_CURVE.levels(market, factor)[-1]
+        rate = US_CURVE.levels(market)[-1]
         return CashFlow(100 * math.exp(-rate * left / 252), ((factor, -left / 252),))

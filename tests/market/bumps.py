@@ -10,8 +10,9 @@ from functools import partial
 import numpy as np
 
 from riskcore.market.black import black_price
+from riskcore.market.idi import term
 from riskcore.market.series import Series
-from riskcore.market.volatility import implied_quotes
+from riskcore.market.volatility import implied_quotes, index_level
 
 
 def without_todays_quotes(market):
@@ -44,14 +45,21 @@ def raise_yields(kinds, market):
     return replace(market, bond_rates=rates, _memo={})
 
 
-def raise_volatility(market):
+def raise_volatility(tilted, market):
     eve = market.closes.day(-2)
+
+    def distance(quote):
+        days, discount = term(market, market.day, quote.option.year, quote.option.month)
+        forward = index_level(market, quote.option) / discount
+        deviation = quote.volatility * days / quote.business_days * np.sqrt(days / 252)
+        return np.clip(np.log(quote.option.strike / forward) / deviation, -2, 2)
+
     raised = {
         q.option: float(
             black_price(
                 q.forward,
                 q.option.strike,
-                1.01 * q.volatility,
+                q.volatility * 1.01 ** (distance(q) if tilted else 1),
                 q.business_days / 252,
                 q.discount,
                 q.option.is_call,
@@ -67,5 +75,6 @@ BUMPS = {
     "di": raise_di,
     "ltn_spread": partial(raise_yields, ["LTN"]),
     "ntnf_spread": partial(raise_yields, ["NTN-F"]),
-    "volatility": raise_volatility,
+    "volatility": partial(raise_volatility, False),
+    "volatility_skew": partial(raise_volatility, True),
 }

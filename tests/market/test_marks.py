@@ -16,6 +16,10 @@ SHORT, LONG = federal_bond("LTN", date(2020, 1, 1)), federal_bond("LTN", date(20
 DATES = np.array(trading_days(3), dtype="datetime64[D]")
 
 
+def changes(family, market, business_days):
+    return np.nan_to_num(family.changes(market, family.at(business_days)))
+
+
 def test_a_bond_is_marked_at_anbimas_price():
     market = real_market().as_of(date(2021, 12, 30))
     assert federal_bond("NTN-F", date(2031, 1, 1)).mark(market).price == 1005.197687
@@ -43,16 +47,16 @@ def test_a_new_issue_is_no_change_and_maturities_between_bonds_are_interpolated(
     }
     market = flat_market([0.12] * 3, bond_rates=marks)
     halfway = (149 + market.business.count(market.day, LONG.maturity)) / 2
-    assert LTN_SPREAD.changes(market, 2000) == pytest.approx([0, 0.001, 0.004])
-    assert LTN_SPREAD.changes(market, halfway) == pytest.approx([0, 0.001, 0.003])
-    assert not NTNF_SPREAD.changes(market, 500).any()
+    assert changes(LTN_SPREAD, market, 2000) == pytest.approx([0, 0.001, 0.004])
+    assert changes(LTN_SPREAD, market, halfway) == pytest.approx([0, 0.001, 0.003])
+    assert not changes(NTNF_SPREAD, market, 500).any()
 
 
 def test_spread_changes_are_the_same_to_the_bit_in_any_order():
     days = real_market().closes.dates[1740:1790].tolist()
     forwards, at_once = (replace(real_market(), _memo={}) for _ in range(2))
-    NTNF_SPREAD.changes(at_once, 900)
+    changes(NTNF_SPREAD, at_once, 900)
     for day in days:
-        found = [NTNF_SPREAD.changes(market.as_of(day), 900) for market in (forwards, at_once)]
+        found = [changes(NTNF_SPREAD, market.as_of(day), 900) for market in (forwards, at_once)]
         assert np.array_equal(*found)
     assert found[0].any()

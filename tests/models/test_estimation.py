@@ -17,7 +17,7 @@ from riskcore.models.settings import ModelSettings
 from tests.models.synthetic_curves import LAST, TENORS, market_of, panel
 from tests.real import real_market
 
-SETTINGS = ModelSettings(window=300)
+SETTINGS = ModelSettings(window=300, version="paper")
 FAMILIES = pytest.mark.parametrize("name", ["cir", "gaussian"])
 JUNE, MAY = date(2019, 6, 3), date(2019, 5, 2)
 
@@ -114,7 +114,7 @@ def test_pinned_parameters_are_used_as_given_even_on_one_curve(name):
     settings = ModelSettings(pinned={name: parameters})
     found = fit(market_of(days, yields), name, settings)
     assert (found.source, found.fitted.model.parameters()) == ("pinned", parameters)
-    free = fit(market_of(days, yields), name, ModelSettings()).log_likelihood
+    free = fit(market_of(days, yields), name, ModelSettings(version="paper")).log_likelihood
     assert free - 30 < found.log_likelihood < free
     single = fit(market_of(days[-1:], yields[-1:]), name, settings)
     assert single.log_likelihood is None
@@ -139,7 +139,7 @@ def test_pinned_parameters_that_do_not_fit_the_curve_are_refused():
         ({"pinned": {"cir": printed.CIR_BOND | {"kappa_theta_1": 1}}}, "has kappa_theta_1"),
         ({"pinned": {"cir": printed.CIR_BOND | {"kappa_1": -1}}}, "cannot be negative"),
         ({"pinned": {"gaussian": printed.GAUSSIAN | {"sigma_2": 0}}}, "must be positive"),
-        ({"cir": {"exact": (1, 63, 252)}}, "repeat a maturity"),
+        ({"cir": {"exact": (1, 63, 252), "noisy": (63,)}}, "repeat a maturity"),
         ({"gaussian": {"noisy": ()}}, "at least one"),
         ({"window": 100}, "above window"),
     ],
@@ -156,7 +156,8 @@ def test_bad_settings_are_refused(settings, message):
 def test_hard_real_days_converge(name, day):
     found = fit(real_market().as_of(day), name, ModelSettings())
     assert found.converged
-    ratios = found.fitted.log_ratios(1, [252], 2000, np.random.default_rng(0))
+    later = found.fitted.model.draw(found.fitted.state, 1, 2000, np.random.default_rng(0))
+    ratios = found.fitted.constant_tenor_move(252).between(found.fitted.state, later)
     assert 2e-4 < ratios.std() < 2e-2
 
 

@@ -98,14 +98,33 @@ def test_a_scenario_is_a_ratio_of_model_prices_and_is_flat_past_the_longest_matu
     name, parameters
 ):
     model, state = build_model(name, parameters), np.array([0.03, 0.08, 0.05])
-    ratios = FittedModel(model, state, 504).log_ratios(
-        10, [0, 21, 504, 2520], 100, np.random.default_rng(3)
-    )
+    fitted = FittedModel(model, state, 504)
     later = model.draw(state, 10, 100, np.random.default_rng(3))
+    short, longest, beyond = (
+        fitted.constant_tenor_move(days).between(state, later) for days in (21, 504, 2520)
+    )
     expected = model.log_discount(later, [21, 504]) - model.log_discount(state, [21, 504])
-    assert not ratios[:, 0].any()
-    assert ratios[:, 1:3] == pytest.approx(expected, abs=1e-14)
-    assert ratios[:, 3] / 2520 == pytest.approx(ratios[:, 2] / 504)
+    assert np.column_stack([short, longest]) == pytest.approx(expected, abs=1e-14)
+    assert beyond / 2520 == pytest.approx(longest / 504)
+
+
+@BOTH
+def test_an_excess_return_is_the_later_price_over_the_forward_less_the_surprise_in_cdi(
+    name, parameters
+):
+    model, state = build_model(name, parameters), np.array([0.03, 0.08, 0.05])
+    fitted = FittedModel(model, state, 504)
+    later = model.draw(state, 10, 100, np.random.default_rng(3))
+    start, next_day, end = model.log_discount(state, [10, 11, 63])
+    price = model.log_discount(later, 53)[:, 0] - (end - start)
+    overnight = model.log_discount(later, 1)[:, 0] - (next_day - start)
+    # The sum of the first n days of a random walk has the variance 1 + 4 + ... + (n − 1)².
+    assert fitted.excess_return(63, 10).between(state, later) == pytest.approx(
+        price + (285 / 10) ** 0.5 * overnight, abs=1e-14
+    )
+    assert fitted.excess_return(4, 10).between(state, later) == pytest.approx(
+        (14 / 10) ** 0.5 * overnight, abs=1e-14
+    )
 
 
 @BOTH

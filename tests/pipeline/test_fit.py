@@ -30,11 +30,11 @@ def test_all_four_models_are_stored_with_states_that_reprice_the_curve(fitted):
     fits = rows(fitted, "SELECT * FROM risk.model_fit")
     assert {fit.model for fit in fits if fit.converged} == set(TERM_STRUCTURE_MODELS)
     ((rate,),) = rows(
-        fitted, "SELECT DISTINCT market FROM risk.model_error WHERE business_days = 252"
+        fitted, "SELECT DISTINCT market FROM risk.model_error WHERE business_days = 378"
     )
     for fit in fits:
         model = build_model(fit.model, fit.parameters)
-        assert np.expm1(model.yields(np.array(fit.states), 252)) == pytest.approx(rate)
+        assert np.expm1(model.yields(np.array(fit.states), 378)) == pytest.approx(rate)
         assert (fit.option_days > 100) == fit.model.endswith("options")
     unexplained = "SELECT * FROM risk.model_parameter WHERE std_error IS NULL AND NOT at_bound"
     assert {row.value for row in rows(fitted, unexplained)} <= {0}

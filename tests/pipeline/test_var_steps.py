@@ -163,7 +163,8 @@ def test_a_short_history_is_a_status_and_no_failure(new_platform, loaded):
     assert "failed" not in {each.status for each in outcomes.values()}
     assert outcomes["var", "fhs"].status == "skipped"
     assert "needs 200 moves of the curve and has 130" in outcomes["var", "fhs"].detail
-    found = rows(platform, "SELECT DISTINCT model, horizon, status FROM risk.var ORDER BY 2")
+    query = "SELECT DISTINCT model, horizon, status FROM risk.var WHERE portfolio = 'desk'"
+    found = rows(platform, f"{query} ORDER BY 2")
     assert found == [("hs125", 1, "ok"), ("hs125", 10, "skipped")]
 
 
@@ -171,16 +172,17 @@ def test_a_level_beyond_the_scenarios_does_not_take_the_others_with_it(new_platf
     platform = new_platform("[var]\nlevels = [0.99, 0.999]", copy_of=loaded)
     outcomes = run(platform, DAY, "hs250", "fhs", full_grid=True)
     assert "failed" not in {each.status for each in outcomes.values()}
-    assert "too few for a level of 0.999" in outcomes["var", "fhs"].detail
+    for (detail,) in rows(platform, "SELECT detail FROM risk.var WHERE level = 0.999"):
+        assert "too few for a level of 0.999" in detail
     for view in ("var", "firm_var"):
-        statuses = rows(platform, f"SELECT DISTINCT level, status FROM risk.{view} ORDER BY 1")
-        assert statuses == [(0.99, "ok"), (0.999, "skipped")]
+        statuses = rows(platform, f"SELECT DISTINCT level, status = 'skipped' FROM risk.{view}")
+        assert sorted(statuses) == [(0.99, False), (0.999, True)]
     for view in ("var", "position_var", "firm_var", "firm_contribution"):
         query = f"SELECT * FROM risk.{view} WHERE model = 'fhs' AND level = 0.99"
         assert set(rows(platform, query)) == set(rows(done, query))
     found = what_if(platform, portfolio="bonds")
     assert {each.level for each in found.figures} == {0.99}
-    assert found.warnings == ["fhs has too few scenarios for a level of 0.999"]
+    assert found.warnings[-1:] == ["fhs has too few scenarios for a level of 0.999"]
 
 
 def test_a_gap_has_no_pnl_and_a_calendar_that_ran_out_is_flagged(platform, caplog):

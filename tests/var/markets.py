@@ -53,4 +53,4 @@ def random_walk(count, seed=1, daily=5e-4):
 def forecast(market, model, positions, horizon=1, fit=None, **settings):
     held = book(positions)
     engine = Engine(market, VarSettings(**settings))
-    return build_model(Request(model, engine, [held], fit))(held, horizon)
+    return build_model(Request(model, engine, fit))(held, horizon)

@@ -3,23 +3,27 @@
 import math
 
 
-def deviations(pnl, meetings, due, settings):
-    """The standard deviation expected on each past day, and on each day ahead."""
-    window = pnl[-settings.window :]
-    floor = 0.05**2 * sum(x * x for x in window) / len(window)
-    fast = slow = max(sum(x * x for x in pnl[:60]) / 60, floor)
+def deviations(pnl, meetings, due, settings, options=()):
+    """The standard deviation expected on each past day, and on each day ahead.
+
+    `options` has each option's own first-order P&L.
+    """
+    squares = [x * x + sum(own[day] ** 2 for own in options) for day, x in enumerate(pnl)]
+    window = squares[-settings.window :]
+    floor = 0.05**2 * sum(window) / len(window)
+    fast = slow = max(sum(squares[:60]) / 60, floor)
     copom, past = 1.0, []
-    for x, meeting in zip(pnl, meetings, strict=True):
+    for x, square, meeting in zip(pnl, squares, meetings, strict=True):
         ordinary = settings.slow_weight * slow + (1 - settings.slow_weight) * fast
         expected = ordinary + meeting * copom * slow
         past.append(math.sqrt(expected))
-        square = x * x
+        weight = 1 + settings.asymmetry if x < 0 else 1 - settings.asymmetry
+        tilted = square + (weight - 1) * x * x
         if meeting:
             observed = (square - ordinary) / slow
             copom = max(settings.copom_decay * copom + (1 - settings.copom_decay) * observed, 0)
-            square = square * ordinary / expected
-        weight = 1 + settings.asymmetry if x < 0 else 1 - settings.asymmetry
-        fast = max(settings.fast_decay * fast + (1 - settings.fast_decay) * weight * square, floor)
+            square, tilted = square * ordinary / expected, tilted * ordinary / expected
+        fast = max(settings.fast_decay * fast + (1 - settings.fast_decay) * tilted, floor)
         slow = max(settings.slow_decay * slow + (1 - settings.slow_decay) * square, floor)
     ahead = []
     for days_after_tomorrow, meeting in enumerate(due):
@@ -28,16 +32,25 @@ def deviations(pnl, meetings, due, settings):
     return past, ahead
 
 
-def scenario_moves(moves, past, ahead, settings):
-    """One factor's move over the horizon in each scenario, oldest first."""
+def scenario_moves(moves, past, ahead, settings, momentum=None, days_to_run=None):
+    """One factor's move over the horizon in each scenario, oldest first.
+
+    `momentum` is a share and a decay. A payment with `days_to_run` loses one with each day.
+    """
+    share, decay = momentum or (settings.momentum, 0)
+    trends = [0.0]  # Before each day.
+    for move in moves:
+        trends.append(decay * trends[-1] + (1 - decay) * move)
     scenarios = []
     for first in range(max(len(moves) - settings.window, 1), len(moves) - len(ahead) + 1):
-        move, total = moves[-1], 0.0
+        trend, total = trends[-1], 0.0
         for step, deviation in enumerate(ahead):
             day = first + step
-            surprise = moves[day] - settings.momentum * moves[day - 1]
-            move = settings.momentum * move + surprise * deviation / past[day]
-            total += move
+            move = share * trend + (moves[day] - share * trends[day]) * deviation / past[day]
+            trend = decay * trend + (1 - decay) * move
+            total += move * (
+                max(days_to_run - 1 - step, 0) / (days_to_run - 1) if days_to_run else 1
+            )
         scenarios.append(total)
     return scenarios
 

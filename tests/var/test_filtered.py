@@ -5,6 +5,8 @@ from datetime import date
 import numpy as np
 import pytest
 
+from riskcore.synthetic.simulation import simulate
+from riskcore.var.engine import Engine
 from riskcore.var.settings import FhsSettings
 from tests.var import plain_fhs
 from tests.var.markets import flat_market, forecast, trading_days
@@ -50,3 +52,31 @@ def test_fhs_equals_its_plain_version_on_zeros(side, horizon, last, settings):
         estimate = found.estimate(level)
         expected = plain_fhs.var_and_es(pnl, level)
         assert (estimate.var, estimate.es) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("horizon", [1, 10])
+def test_fhs_moves_ageing_payments_spreads_and_volatility_as_its_plain_version_does(horizon):
+    """The factors' daily changes and the book's slopes are tested elsewhere, and taken as given."""
+    market, settings = simulate(300, date(2025, 3, 24)).market, FhsSettings()
+    options = list(market.premiums[market.day])
+    positions = {"DI1J25": 9000, "LTN 2027-01-01": 50_000, "DI1F27": -450}
+    positions |= {str(options[-4]): 800, str(options[-1]): -500}
+    found = forecast(market, "fhs", positions, horizon)
+    aged, daily = found.aged, Engine(market).history(1)
+    reactions = {meeting.reaction for meeting in market.meetings}
+    meetings = [day in reactions for day in daily.end_dates.tolist()]
+    due = [market.trading.shift(market.day, n + 1) in reactions for n in range(horizon)]
+
+    for families in (("di", "ltn_spread"), ("volatility", "volatility_skew")):
+        moves = {f: daily.moves(f) for f in aged.factors if f.family in families}
+
+        def first_order(deltas, moves=moves):
+            return sum(deltas.get(factor, 0) * series for factor, series in moves.items())
+
+        own = [quantity * first_order(option.deltas) for quantity, option in aged.options]
+        past, ahead = plain_fhs.deviations(first_order(aged.deltas), meetings, due, settings, own)
+        for factor, series in moves.items():
+            momentum = (0.35, 0.8) if factor.family == "ltn_spread" else None
+            days = factor.business_days if factor.family == "di" else None
+            expected = plain_fhs.scenario_moves(series, past, ahead, settings, momentum, days)
+            assert found.shocks.moves[factor] == pytest.approx(expected, rel=1e-6, abs=1e-12)

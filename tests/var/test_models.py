@@ -15,11 +15,11 @@ from riskcore.market.copom import reactions
 from riskcore.market.instruments.registry import federal_bond, parse_instrument
 from riskcore.market.series import Series
 from riskcore.models.estimation import fit
+from riskcore.models.fit import FittedModel
+from riskcore.models.gaussian import Gaussian
 from riskcore.models.settings import ModelSettings
-from riskcore.var import filtered
 from riskcore.var.engine import Engine, Request, build_model
 from riskcore.var.registry import TERM_STRUCTURE_MODELS, VAR_MODELS
-from riskcore.var.settings import FhsSettings
 from tests.real import real_market
 from tests.var.markets import book, flat_market, forecast, random_walk, trading_days
 
@@ -30,15 +30,10 @@ MIXED = {"DI1F21": 300, "DI1F20": -500, "NTN-F 2025-01-01": 8000}
 FROM_HISTORY = [name for name in VAR_MODELS if name not in TERM_STRUCTURE_MODELS]
 
 
-class ParallelNormal:
-    """A model whose yields all move together, by 10 basis points a day."""
-
-    def log_ratios(self, business_days, tenors, paths, rng):
-        half = rng.normal(0, 1e-3 * math.sqrt(business_days), paths // 2)
-        return -np.outer(np.concatenate([half, -half]), tenors) / 252
-
-    def yields(self, tenors):
-        return np.full(len(tenors), 0.05)
+def parallel_normal():
+    """A model whose yields all move together, by 10 basis points a day, from about 5%."""
+    sigmas = {"sigma_1": 1e-3 * math.sqrt(252), "sigma_2": 1e-9, "sigma_3": 1e-9}
+    return FittedModel(Gaussian.from_parameters({"rho0": 0.05, **sigmas}), np.zeros(3), 2520)
 
 
 @pytest.mark.parametrize("horizon", [1, 10])
@@ -55,7 +50,7 @@ def test_historical_simulation_is_the_quantile_of_overlapping_changes(window, ho
     ("model", "days"), [("hs125", 126), ("fhs", 201), ("fhs", 1600), ("cir", 1)]
 )
 def test_sorting_only_the_tail_changes_nothing(model, days, level):
-    found = forecast(flat_market(YIELDS[:days]), model, ZERO, fit=ParallelNormal(), paths=1000)
+    found = forecast(flat_market(YIELDS[:days]), model, ZERO, fit=parallel_normal(), paths=1000)
     estimate = found.estimate(level)
     assert (estimate.var, estimate.es) == found.weights(level).losses(np.sort(found.pnl))
 
@@ -91,19 +86,19 @@ def test_a_date_is_the_same_whatever_came_later(model):
 
 @pytest.mark.parametrize("model", VAR_MODELS)
 def test_contributions_add_up_and_an_empty_book_has_no_risk(model):
-    whole = forecast(MARKET, model, MIXED, 10, ParallelNormal())
+    whole = forecast(MARKET, model, MIXED, 10, parallel_normal())
     allocate = whole.allocator(0.99)
     parts = [allocate(part) for part in whole.aged.positions().values()]
     total = whole.estimate(0.99)
     assert sum(part.var for part in parts) == pytest.approx(total.var)
     assert sum(part.es for part in parts) == pytest.approx(total.es)
     assert sorted(part.var > 0 for part in parts) == [False, True, True]
-    assert forecast(MARKET, model, {}, 10, ParallelNormal()).estimate(0.99).es == 0
+    assert forecast(MARKET, model, {}, 10, parallel_normal()).estimate(0.99).es == 0
 
 
 @pytest.mark.parametrize(("shocks", "size"), [("absolute", 1), ("proportional", YIELDS[-1] / 0.05)])
 def test_monte_carlo_var_is_within_its_error_of_the_closed_form(shocks, size):
-    found = forecast(MARKET, "cir", ZERO, 10, ParallelNormal(), shocks=shocks).estimate(0.99)
+    found = forecast(MARKET, "cir", ZERO, 10, parallel_normal(), shocks=shocks).estimate(0.99)
     rise = size * 1e-3 * math.sqrt(10) * norm.ppf(0.99)
     exact = -1e6 * math.exp(-YIELDS[-1]) * math.expm1(-rise)
     assert abs(found.var - exact) < 3 * found.std_error < 0.05 * exact
@@ -149,29 +144,25 @@ def test_a_still_spell_makes_no_absurd_scenario():
     assert forecast(flat_market(yields), "fhs", ZERO).estimate(0.99).es < 1e6 * 5e-4 * 20
 
 
-def test_the_filter_follows_its_equations():
-    pnl, settings = np.tile([1.0, -1.0], 30), FhsSettings(asymmetry=0)
-    quiet, due = np.zeros(60, dtype=np.int64), np.array([0, 1])
-    past, ahead = filtered.deviations(pnl, quiet, due, settings)
-    assert past == pytest.approx(np.ones(60))
-    assert ahead == pytest.approx([1, math.sqrt(2)])
-    past, ahead = filtered.deviations(np.append(pnl, -3), np.append(quiet, 0), due, settings)
-    fast, slow = 0.85 + 0.15 * 9, 0.98 + 0.02 * 9
-    assert ahead[0] / past[-1] == pytest.approx(math.sqrt(0.8 * fast + 0.2 * slow))
-
-
 @pytest.mark.parametrize(("model", "marked"), [("hs250", 1600), ("fhs", 1600), ("fhs", 40)])
 def test_a_hedged_bond_keeps_the_risk_of_its_spread(model, marked):
     hedged = {"LTN 2021-01-01": 100_000, "DI1F21": -1000}
     spread = random_walk(1600, seed=2, daily=1e-4) - 0.12
     rates = Series(MARKET.closes.dates[-marked:], np.expm1(YIELDS + spread)[-marked:])
     marks = {federal_bond("LTN", date(2021, 1, 1)): rates}
-    found = forecast(flat_market(YIELDS, bond_rates=marks), model, hedged).estimate(0.99)
+    found = forecast(flat_market(YIELDS, bond_rates=marks), model, hedged)
     years = 400 / 252
-    assert found.var == pytest.approx(
+    assert found.estimate(0.99).var == pytest.approx(
         1e8 * math.exp(-YIELDS[-1] * years) * years * 2.33e-4, rel=0.4
     )
-    assert forecast(MARKET, model, hedged).estimate(0.99).var < 10
+    assert bool(found.doubts) == (marked < 200)
+
+
+@pytest.mark.parametrize("model", VAR_MODELS)
+def test_a_factor_that_stood_still_is_named(model):
+    doubts = forecast(MARKET, model, {"LTN 2021-01-01": 1}, fit=parallel_normal()).doubts
+    assert [doubt.split()[0] for doubt in doubts] == ["ltn_spread"]
+    assert not forecast(MARKET, model, {"DI1F21": 1}, fit=parallel_normal()).doubts
 
 
 def test_option_volatility_is_a_risk_factor_where_it_has_history():
@@ -191,7 +182,11 @@ def test_option_volatility_is_a_risk_factor_where_it_has_history():
         premiums[day] = {option: float(price)}
     found = forecast(flat_market([0.12] * 260, premiums=premiums), "hs250", {str(option): 1})
     (moves,) = (m for factor, m in found.shocks.moves.items() if factor.family == "volatility")
-    assert moves == pytest.approx(np.diff(logs)[-250:], abs=1e-6)
+    assert found.doubts == []
+    # A day on which the quoted expiry rolls has no change.
+    moved = moves != 0
+    assert moved.sum() > 230
+    assert moves[moved] == pytest.approx(np.diff(logs)[-250:][moved], abs=1e-6)
     assert np.ptp(found.pnl) > 0.15 * price
 
 
@@ -223,9 +218,7 @@ def test_violations_on_the_sample_of_almeida_and_vicente(model, horizon, violati
 
 def test_monte_carlo_is_the_same_whatever_other_books_there_are():
     settings = ModelSettings(pinned={"gaussian": GAUSSIAN})
-    fitted, books = fit(MARKET, "gaussian", settings).fitted, [book(ZERO), book(MIXED)]
-    alone, together = (
-        build_model(Request("gaussian", Engine(MARKET), asked, fitted))(books[0], 1).pnl
-        for asked in (books[:1], books)
-    )
-    assert np.array_equal(alone, together)
+    fitted = fit(MARKET, "gaussian", settings).fitted
+    alone, together = (build_model(Request("gaussian", Engine(MARKET), fitted)) for _ in range(2))
+    together(book(MIXED), 1)
+    assert np.array_equal(alone(book(ZERO), 1).pnl, together(book(ZERO), 1).pnl)

@@ -1,6 +1,7 @@
 """The scenario formula on synthetic markets, against values worked by hand."""
 
 import math
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,8 +12,9 @@ from scipy.stats import norm
 
 from riskcore.errors import NotComputable
 from riskcore.market.factors.di import DI
-from riskcore.market.factors.option_volatility import VOLATILITY
+from riskcore.market.factors.option_volatility import SKEW, VOLATILITY
 from riskcore.market.instruments.registry import parse_instrument
+from riskcore.market.series import Series
 from riskcore.var.engine import Engine
 from riskcore.var.revaluation import Shocks
 from riskcore.var.sensitivity import dv01, shift_pnl
@@ -25,9 +27,14 @@ INSTRUMENTS = ["DI1F20", "DI1F21", "LTN 2021-01-01", "NTN-F 2025-01-01", "ZERO 2
 
 
 def shifted(market, positions, horizon, change):
-    aged = Engine(market).aged(book(positions), horizon)
-    on_di = [factor for factor in aged.factors if factor.family == "di"]
-    curve = {factor: np.array([-change * factor.business_days / 252]) for factor in on_di}
+    """The P&L if the horizon's forward curve rises by `change`."""
+    engine = Engine(market)
+    aged, elapsed = engine.aged(book(positions), horizon), engine.business_days(horizon)
+    curve = {}
+    for factor in aged.factors:
+        if factor.family == "di":
+            left = factor.business_days if factor.member else max(factor.business_days - elapsed, 0)
+            curve[factor] = np.array([-change * left / 252])
     return aged.pnl(Shocks(1, curve).holding(aged.factors))[0]
 
 
@@ -37,11 +44,19 @@ def call(index, rate, days, volatility, strike=268_000):
     return index * norm.cdf(d) - strike * discount * norm.cdf(d - deviation)
 
 
-def test_a_future_is_aged_and_funded_at_cdi():
-    # DI1F20 has 149 business days to run on 2019-06-03.
-    today = round(1e5 * math.exp(-0.12 * 149 / 252), 2)
-    expected = 1e5 * math.exp(-0.13 * 139 / 252) - today * DAILY**10
+def test_a_future_earns_cdi_if_the_forwards_come_true():
+    # DI1F20 has 149 business days to run on 2019-06-03, at 12% against a CDI of 10%.
+    today = 1e5 * math.exp(-0.12 * 149 / 252)
+    assert shifted(MARKET, {"DI1F20": 1}, 10, 0.0) == pytest.approx(0, abs=0.005)
+    expected = (today * math.exp(-0.01 * 139 / 252) - round(today, 2)) * DAILY**10
     assert shifted(MARKET, {"DI1F20": 3}, 10, 0.01) == pytest.approx(3 * expected, abs=1e-6)
+
+
+def test_a_spread_over_di_is_earned_as_carry():
+    marks = {parse_instrument("LTN 2020-01-01"): Series(MARKET.closes.dates, np.expm1([0.13] * 2))}
+    market = flat_market([0.12, 0.12], bond_rates=marks)
+    expected = 1000 * math.exp(-0.13 * 149 / 252) * DAILY**10 * math.expm1(0.01 * 10 / 252)
+    assert shifted(market, {"LTN 2020-01-01": 1}, 10, 0.0) == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_zero_is_neither_aged_nor_carried():
@@ -51,10 +66,8 @@ def test_a_zero_is_neither_aged_nor_carried():
 
 def test_a_coupon_inside_the_horizon_is_cash_that_earns_cdi():
     market = flat_market([0.12], [date(2019, 6, 25)])  # 4 days to 1 July, 134 to 1 January
-    today = 48.80885 * math.exp(-0.12 * 4 / 252) + 1048.80885 * math.exp(-0.12 * 134 / 252)
-    after = 48.80885 * DAILY**7 + 1048.80885 * math.exp(-0.14 * 123 / 252)
     # Ten trading days hold 11 days of interest: B3 closed on 9 July.
-    expected = after - today * DAILY**11
+    expected = 1048.80885 * math.exp(-0.12 * 134 / 252) * DAILY**11 * math.expm1(-0.02 * 123 / 252)
     assert shifted(market, {"NTN-F 2020-01-01": 1}, 10, 0.02) == pytest.approx(expected)
 
 
@@ -75,11 +88,25 @@ def test_an_option_is_repriced_by_black_on_the_scenario_curve():
     market = flat_market([0.12], trading_days(1), premiums={LAST: {option: premium}})
     assert option.mark(market).price == pytest.approx(premium)
     aged = Engine(market).aged({option: 10.0}, 10)
-    shocks = Shocks(
-        1, {DI.at(139): np.array([-0.01 * 139 / 252]), VOLATILITY.at(139): np.log([1.5])}
-    )
-    after = call(250_000 * DAILY**10, 0.13, 139, 1.5 * 0.005 * 139 / 149)
+    excess, rise, skew = -0.005 * 139 / 252, math.log(1.5), 0.1
+    moves = {DI.at(149): excess, VOLATILITY.at(144): rise, SKEW.at(144): skew}
+    shocks = Shocks(1, {factor: np.array([move]) for factor, move in moves.items()})
+    index, volatility = 250_000 * DAILY**10, 0.005 * 139 / 149
+    rate = (0.12 * 149 / 252 - 10 * math.log(DAILY) - excess) * 252 / 139
+    distance = (math.log(268_000 / index) - rate * 139 / 252) / volatility / math.sqrt(139 / 252)
+    assert -2 < distance < -0.5
+    after = call(index, rate, 139, 1.5 * volatility * math.exp(skew * distance))
     assert aged.pnl(shocks)[0] == pytest.approx(10 * (after - premium * DAILY**10))
+
+
+def test_an_option_that_expires_inside_the_horizon_keeps_the_risk_of_cdi():
+    option, market = parse_instrument("IDIN19C250480"), flat_market([0.12], [date(2019, 6, 25)])
+    market = replace(market, premiums={market.day: {option: 20.0}})
+    aged = Engine(market).aged({option: 1.0}, 10)
+    present_strike = 250_480 * math.exp(-0.12 * 4 / 252)
+    payoffs = np.maximum(250_000 - present_strike * np.exp([-1e-4, 1e-4]), 0)
+    found = aged.pnl(Shocks(2, {DI.at(4): np.array([-1e-4, 1e-4])}))
+    assert found == pytest.approx((payoffs - 20) * DAILY**11)
 
 
 def test_the_smile_moves_with_the_forward():
@@ -106,8 +133,9 @@ def test_the_smile_narrows_as_the_option_ages():
     knots = np.log(np.array([low, high]) / 250_000) - 0.12 * days / 252
     # The rate that puts the lower strike halfway between the narrowed smile's two points.
     rate = (math.log(low / index) - knots.mean() * shrink**1.5) * 252 / left
+    excess = (0.12 * days - rate * left) / 252 - (days - left) * math.log(DAILY)
     aged = Engine(market).aged_by(book({f"IDIF20C{low}": 1}), days - left)
-    shocks = Shocks(1, {DI.at(left): np.array([(0.12 - rate) * left / 252])}).holding(aged.factors)
+    shocks = Shocks(1, {DI.at(days): np.array([excess])}).holding(aged.factors)
     funded = max(premiums.values()) * DAILY ** (days - left)
     expected = call(index, rate, left, 0.0065 * shrink, low) - funded
     assert aged.pnl(shocks)[0] == pytest.approx(expected)

@@ -30,7 +30,7 @@ def test_a_named_day_counts_once_it_has_happened():
     market, named = real_market(), StressSettings().days
     found = historical_pnl(Engine(market.as_of(date(2017, 5, 18))), book({"DI1F19": 1}), named)
     assert list(found) == [date(2008, 10, 22), date(2017, 5, 18)]
-    assert found[date(2017, 5, 18)] == pytest.approx(-2036, rel=0.04)
+    assert found[date(2017, 5, 18)].pnl == pytest.approx(-2036, rel=0.04)
 
 
 @pytest.mark.parametrize(

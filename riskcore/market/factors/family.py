@@ -1,7 +1,9 @@
 """What every family of risk factors provides."""
 
 from abc import ABC, abstractmethod
-from typing import Literal
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from riskcore.market.legs import Factor
 from riskcore.market.snapshot import Market
@@ -12,7 +14,14 @@ LONG_VERTICES = (3780, 5040, 7560)
 REGULATORY_VERTICES = (126, 252, 756, 1260, 2520)
 """Six months, and 1, 3, 5 and 10 years: Basel's tenors for spreads and for volatility."""
 
-RiskClass = Literal["interest_rate", "inflation", "credit_spread", "volatility"]
+RiskClass = Literal["interest_rate", "inflation", "credit_spread", "volatility", "smile"]
+
+
+class Momentum(NamedTuple):
+    """Tomorrow's move is expected to be `share` of an exponential average of the past ones."""
+
+    share: float
+    decay: float
 
 
 class Family(ABC):
@@ -25,18 +34,32 @@ class Family(ABC):
     """The loaded data that its history comes from; see `pipeline.engine.inputs`."""
     vertices: tuple[int, ...]
     """The business days at which sensitivities are reported."""
-    covers_every_close: bool = False
-    """False if its history can be shorter than the timeline."""
+    momentum: Momentum | None = None
+    """Its own, if its moves persist for longer than `fhs` expects of any factor."""
 
     def at(self, business_days: int) -> Factor:
         return Factor(self.name, business_days)
 
     @abstractmethod
-    def levels(self, market: Market, factor: Factor) -> FloatArray:
-        """The factor on every close. A move is the difference between two of these.
+    def changes(self, market: Market, factor: Factor) -> FloatArray:
+        """The factor's move into every close from the one before; NaN where it has no history.
 
-        Where there is no history it stands still. No level may depend on a later close.
+        No change may depend on a later close.
         """
+
+    def moves(
+        self, market: Market, factor: Factor, starts: IntArray, ends: IntArray
+    ) -> FloatArray | None:
+        """Its moves over several days, between rows of the closes, or None if those are simply the
+        sums of its `changes`."""
+        return None
+
+    def exposure_left(self, factor: Factor, elapsed: IntArray) -> FloatArray:
+        """The size of the move into each close ahead, as a share of the first one's.
+
+        `elapsed` has the business days from today to each of those closes.
+        """
+        return np.ones(len(elapsed))
 
     @abstractmethod
     def bump(self, market: Market, factor: Factor, units: FloatArray) -> FloatArray:

@@ -3,7 +3,7 @@
 from riskcore.market.factors.bond_spreads import LTN_SPREAD, NTNF_SPREAD
 from riskcore.market.factors.di import DI
 from riskcore.market.factors.family import Family
-from riskcore.market.factors.option_volatility import VOLATILITY
+from riskcore.market.factors.option_volatility import SKEW, VOLATILITY
 from riskcore.market.legs import Factor
 
 FAMILIES: dict[str, Family] = {
@@ -13,6 +13,7 @@ FAMILIES: dict[str, Family] = {
         LTN_SPREAD,
         NTNF_SPREAD,
         VOLATILITY,
+        SKEW,
     )
 }
 

@@ -1,8 +1,7 @@
 """What instruments that pay known amounts in reais share."""
 
+import math
 from collections.abc import Sequence
-
-import numpy as np
 
 from riskcore.errors import RiskcoreError
 from riskcore.market.factors.di import DI
@@ -41,20 +40,22 @@ def discounted_legs(
     spread: float = 0.0,
     spread_family: Family | None = None,
 ) -> Legs:
-    """Flows bought at `price`, after `business_days`, on today's DI curve plus a spread.
+    """Flows bought at `price`, after `business_days`, on the DI curve plus a spread.
 
-    What is paid meanwhile earns CDI. The spread moves with its family at the time to maturity.
+    Each earns CDI, and its spread until it is paid. The spread moves with its family at the time to
+    maturity.
     """
-    cdi = market.cdi_factor
-    aged = [(due - business_days, amount) for due, amount in flows]
-    cash = sum(amount * cdi**-left for left, amount in aged if left <= 0)
-    tenors = np.array([left for left, _ in aged if left > 0], dtype=np.int64)
-    discounts = np.exp(market.curves.log_discount(market.today, tenors) - spread * tenors / 252)
-    values = (discounts * [amount for left, amount in aged if left > 0]).tolist()
-    legs = []
-    for tenor, value in zip(tenors.tolist(), values, strict=True):
-        loadings: Loadings = ((DI.at(tenor), 1.0),)
-        if spread_family:
-            loadings += ((spread_family.at(aged[-1][0]), -tenor / 252),)
+    accrual = market.cdi_factor**business_days
+    logs = market.curves.log_discount(market.today, [due for due, _ in flows]).tolist()
+    legs, cash = [], 0.0
+    for (due, amount), log_discount in zip(flows, logs, strict=True):
+        if due == 1 <= business_days:  # Certain, so that its P&L is no exception to its own VaR.
+            cash += amount * market.cdi_factor ** (business_days - 1)
+            continue
+        years_left = max(due - business_days, 0) / 252
+        loadings: Loadings = ((DI.at(due), 1.0),)
+        if spread_family and years_left:
+            loadings += ((spread_family.at(flows[-1][0] - business_days), -years_left),)
+        value = amount * math.exp(log_discount - spread * years_left) * accrual
         legs.append(CashFlow(value, loadings))
-    return Legs(sum(values) + cash - price * cdi**business_days, tuple(legs))
+    return Legs(sum(leg.value for leg in legs) + cash - price * accrual, tuple(legs))

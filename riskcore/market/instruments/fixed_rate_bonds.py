@@ -15,12 +15,12 @@ from riskcore.market.factors.bond_spreads import LTN_SPREAD, NTNF_SPREAD
 from riskcore.market.factors.family import Family
 from riskcore.market.instruments.federal_bond import FederalBond
 from riskcore.market.instruments.fixed_flows import check_rate, discounted_legs, quote_of
-from riskcore.market.instruments.instrument import Mark, Quote
+from riskcore.market.instruments.instrument import Mark, Quote, stale_mark
 from riskcore.market.legs import Legs
 from riskcore.market.rounding import rounded, treasury_discounted, truncated
 from riskcore.market.series import NO_DATA
 from riskcore.market.snapshot import Market
-from riskcore.market.spreads import bond_spread
+from riskcore.market.spreads import bond_spread, last_mark
 
 BOND_FACE = 1_000.0
 NTNF_COUPON = 48.80885
@@ -53,7 +53,9 @@ class FixedRateBond(FederalBond):
         days, amounts = np.array(self.flows_in_days(market.day, market.business)).T
         logs = market.curves.log_discount(market.today, days)
         logs -= bond_spread(market, self) * days / 252
-        return Mark(float(np.sum(amounts * np.exp(logs))), "curve_and_spread")
+        marked = last_mark(market, self)
+        doubt = stale_mark(self, marked[0] if marked else None)
+        return Mark(float(np.sum(amounts * np.exp(logs))), "curve_and_spread", doubt)
 
     def live_legs(self, market: Market, business_days: int) -> Legs:
         return discounted_legs(

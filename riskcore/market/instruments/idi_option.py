@@ -9,12 +9,12 @@ from riskcore.errors import RiskcoreError
 from riskcore.market.black import black_price, payoff
 from riskcore.market.calendar import Calendar
 from riskcore.market.factors.di import DI
-from riskcore.market.factors.option_volatility import VOLATILITY
-from riskcore.market.instruments.instrument import Mark, Quote
+from riskcore.market.factors.option_volatility import SKEW, VOLATILITY
+from riskcore.market.instruments.instrument import Mark, Quote, stale_mark
 from riskcore.market.instruments.listed import SERIES_PATTERN, Listed, year_and_month
 from riskcore.market.legs import BlackOption, Legs
 from riskcore.market.snapshot import Market
-from riskcore.market.volatility import index_level, mark_volatility, relative_smile
+from riskcore.market.volatility import index_level, last_quoted, mark_volatility, smile_through
 
 
 @dataclass(frozen=True, order=True)
@@ -41,29 +41,28 @@ class IdiOption(Listed):
         forward = index_level(market, self) / discount
         volatility = mark_volatility(market, self)
         price = black_price(forward, self.strike, volatility, days / 252, discount, self.is_call)
-        quoted = self in market.premiums.get(market.day, {})
-        return Mark(float(price), "mark" if quoted else "volatility")
+        if (quoted := last_quoted(market, self)) and quoted < market.day:
+            return Mark(float(price), "volatility", stale_mark(self, quoted))
+        return Mark(float(price), "mark" if self in market.premiums[market.day] else "volatility")
 
     def live_legs(self, market: Market, business_days: int) -> Legs:
-        """Volatility shrinks with the time to run, as that of an average of daily rates does."""
-        cdi, due = market.cdi_factor, self.days_to_expiry(market)
-        funded = self.mark(market).price * cdi**business_days
-        left = due - business_days
-        index = index_level(market, self) * cdi ** min(due, business_days)
-        if left <= 0:
-            return Legs(float(payoff(index, self.strike, self.is_call)) * cdi**-left - funded)
-        moneyness, multiples = relative_smile(market, self)
+        due, accrual = self.days_to_expiry(market), market.cdi_factor**business_days
+        funded = self.mark(market).price * accrual
+        if due == 1 <= business_days:  # Today's CDI has fixed the index at expiry.
+            paid = payoff(index_level(market, self) * market.cdi_factor, self.strike, self.is_call)
+            return Legs(float(paid) * market.cdi_factor ** (business_days - 1) - funded)
+        left = max(due - business_days, 0)
+        midway = (due + left) // 2
         option = BlackOption(
             is_call=self.is_call,
             strike=self.strike,
             business_days=left,
-            index=index,
-            discount=market.discount(left),
-            volatility=mark_volatility(market, self) * left / due,
-            # The smile narrows with the standard deviation, σ·√τ.
-            smile=(moneyness * (left / due) ** 1.5, multiples),
-            discount_factor=DI.at(left),
-            volatility_factor=VOLATILITY.at(left),
+            index=index_level(market, self) * accrual,
+            discount=market.discount(due) * accrual,
+            smile=smile_through(market, self).aged(left / due),
+            discount_factor=DI.at(due),
+            volatility_factor=VOLATILITY.at(midway),
+            skew_factor=SKEW.at(midway),
         )
         return Legs(option.value - funded, options=(option,))
 

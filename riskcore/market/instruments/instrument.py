@@ -10,6 +10,7 @@ from riskcore.errors import RiskcoreError
 from riskcore.market.calendar import Calendar
 from riskcore.market.legs import Legs
 from riskcore.market.snapshot import Market
+from riskcore.reason import Reason
 
 
 class Mark(NamedTuple):
@@ -18,9 +19,20 @@ class Mark(NamedTuple):
     price: float
     source: str
     """One of the words listed for `risk.position_value.source`."""
+    doubt: str | None = None
+    """Why it is not fresh. Every figure of a book that holds it is then flagged."""
 
 
 MATURED = Mark(0.0, "matured")
+
+
+def stale_mark(instrument: "Instrument", marked: date | None) -> Reason:
+    """The doubt about a price that rests on the mark of an earlier day, or on none."""
+    if marked is None:
+        return Reason("no_mark", "{instrument} has no mark", instrument=instrument)
+    return Reason(
+        "stale_mark", "the last mark of {instrument} is of {day}", instrument=instrument, day=marked
+    )
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ class Zero(Instrument):
         return Mark(market.discount(self.business_days), "curve")
 
     def live_legs(self, market: Market, business_days: int) -> Legs:
-        flow = CashFlow(self.mark(market).price, ((DI.at(self.business_days), 1.0),))
+        flow = CashFlow(self.mark(market).price, ((DI.at_constant(self.business_days), 1.0),))
         return Legs(0.0, (flow,))
 
     def payments(self, start: Market, end: Market) -> list[tuple[date, float]]:

@@ -22,6 +22,7 @@ from riskcore.models.settings import TERM_STRUCTURE_MODELS, ModelSettings
 from riskcore.pipeline.engine.stored_market import read_books, read_market
 from riskcore.pipeline.steps.var import caveat
 from riskcore.pipeline.workspace.platform import Platform
+from riskcore.reason import about
 from riskcore.var.book import Book, net
 from riskcore.var.engine import Engine, Request, build_model
 from riskcore.var.forecast import estimates
@@ -78,13 +79,15 @@ def what_if(
     fit = _fit(market, name, settings.term_structure) if name in TERM_STRUCTURE_MODELS else None
     traded = {each: net([*book.items(), *added]) for each, book in books.items()}
     engine = Engine(market, settings.var, settings.challengers)
-    built = build_model(Request(name, engine, [*books.values(), *traded.values()], fit))
+    built = build_model(Request(name, engine, fit))
     figures, warnings = [], list(filter(None, [caveat(name, market, fit)]))
     for each, book in traded.items():
         try:
             for horizon in settings.var.horizons:
-                levels = settings.var.levels
-                after = estimates(built(book, horizon), levels)
+                levels, forecast = settings.var.levels, built(book, horizon)
+                after = estimates(forecast, levels)
+                doubts = (*engine.stale_marks(book), *forecast.doubts)
+                warnings += [about(each, doubt) for doubt in doubts if horizon == 1]
                 before = estimates(built(books[each], horizon), levels) if added else {}
                 for level, new in after.items():
                     was = (old.var, old.es) if (old := before.get(level)) else (None, None)

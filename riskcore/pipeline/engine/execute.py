@@ -3,9 +3,10 @@
 import hashlib
 import logging
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import psycopg
@@ -19,8 +20,9 @@ from db.queries.results import Content, Stored
 from riskcore.errors import RiskcoreError
 from riskcore.pipeline.engine.reasons import store_reasons
 from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
-from riskcore.pipeline.engine.stored_market import read_market
+from riskcore.pipeline.engine.stored_market import StoredMarket, read_market
 from riskcore.pipeline.workspace.platform import Platform, code_version
+from riskcore.pipeline.workspace.settings import Settings
 
 log = logging.getLogger("riskcore")
 
@@ -48,17 +50,60 @@ class MonthRun:
     ) -> None:
         self._platform, self._days, self._token, self._full_grid = platform, days, token, full_grid
         self._stored = read_market(platform)
-        self._memo: dict[Hashable, Any] = {}
-        self._ensured: set[tuple[str, date, str]] = set()
+        self._runners: dict[str, _Runner] = {}
 
     def run(self, step: Step, selected: Collection[str] | None) -> list[Outcome]:
-        """Run `step` on each date for the selected models, or else for those already stored."""
-        models = None if selected is None else step.models(self._platform.settings, selected)
+        """Run `step` on each date for the selected models.
+
+        With none selected it refreshes what is stored, and each date keeps the models and the
+        settings that it was run with.
+        """
+        settings = self._platform.settings
+        if selected is not None:
+            return self._runner(settings).run(step, self._days, step.models(settings, selected))
+        with self._platform.engine.connect() as connection:
+            recorded = results.settings_by_date(connection, step.name, self._days)
+        outcomes = []
+        for as_recorded, days in groupby(recorded, recorded.__getitem__):
+            outcomes += self._runner(settings.as_recorded(as_recorded)).run(step, list(days), None)
+        return outcomes
+
+    def _runner(self, settings: Settings) -> "_Runner":
+        key = settings.model_dump_json()
+        if key not in self._runners:
+            token = self._token
+            if settings != self._platform.settings:  # `risk.run` has one row for each settings
+                token += " " + hashlib.sha256(key.encode()).hexdigest()[:16]
+            self._runners[key] = _Runner(
+                engine=self._platform.engine,
+                settings=settings,
+                stored=self._stored,
+                days=self._days,
+                token=token,
+                full_grid=self._full_grid,
+            )
+        return self._runners[key]
+
+
+@dataclass
+class _Runner:
+    """Runs steps on dates of one month under one set of settings."""
+
+    engine: sa.Engine
+    settings: Settings
+    stored: StoredMarket
+    days: Sequence[date]
+    token: str
+    full_grid: bool
+    _memo: dict[Hashable, Any] = field(default_factory=dict)
+    _ensured: set[tuple[str, date, str]] = field(default_factory=set)
+
+    def run(self, step: Step, days: Sequence[date], models: Sequence[str] | None) -> list[Outcome]:
         if step.reach:
             self._memo.clear()
         # What a result rests on is noted before it is read, so a race can only cause a recompute.
-        upstream = self._upstream(step, self._days)
-        return [done for day in self._days for done in self._run(step, day, models, upstream[day])]
+        upstream = self._upstream(step, days)
+        return [done for day in days for done in self._run(step, day, models, upstream[day])]
 
     def _ensure(self, step: Step, day: date, model: str) -> None:
         if (step.name, day, model) not in self._ensured:
@@ -66,10 +111,10 @@ class MonthRun:
             self._ensured.add((step.name, day, model))
 
     def _upstream(self, step: Step, days: Sequence[date]) -> dict[date, object]:
-        reach = timedelta(step.reach(self._platform.settings) if step.reach else 0)
+        reach = timedelta(step.reach(self.settings) if step.reach else 0)
         versions = {}
         if step.after:
-            with self._platform.engine.connect() as connection:
+            with self.engine.connect() as connection:
                 versions = results.versions_by_date(
                     connection, step.after, days[0] - reach, days[-1]
                 )
@@ -82,10 +127,10 @@ class MonthRun:
         fingerprint = hashlib.sha256(f"{code_version()}{settings}{upstream}".encode()).hexdigest()[
             :32
         ]
-        input_version = self._stored.changes.input_version(step.inputs, day)
-        trading = self._platform.settings.market.calendars().trading(day)
-        wants_grid = self._full_grid or trading.shift(day, 1).month != day.month
-        with self._platform.engine.begin() as connection:
+        input_version = self.stored.changes.input_version(step.inputs, day)
+        trading = self.settings.market.calendars().trading(day)
+        wants_grid = self.full_grid or trading.shift(day, 1).month != day.month
+        with self.engine.begin() as connection:
             if models is None:
                 models = sorted(results.current(connection, step.name, day))
             lock_all(connection, [(step.name, day, model) for model in models])
@@ -98,13 +143,13 @@ class MonthRun:
                 if old and _is_up_to_date(old, fingerprint, input_version, grid):
                     continue
                 context = Context(
-                    self._platform.settings,
-                    connection,
-                    self._stored,
-                    self._days,
-                    grid,
-                    self._ensure,
-                    self._memo,
+                    settings=self.settings,
+                    connection=connection,
+                    stored=self.stored,
+                    days=self.days,
+                    full_grid=grid,
+                    ensure=self._ensure,
+                    _memo=self._memo,
                 )
                 output, content = _compute(step, context, day, model, settings)
                 checked = {
@@ -130,7 +175,7 @@ class MonthRun:
 
     def _settings_of(self, step: Step, day: date) -> str:
         """The settings that a result depends on. A holiday announced later is not among them."""
-        settings = self._platform.settings
+        settings = self.settings
         known = [holiday for holiday in settings.market.holidays if holiday.known_from <= day]
         market = settings.market.model_copy(update={"holidays": tuple(known)})
         sections = [market, *(getattr(settings, name) for name in step.sections)]
@@ -138,11 +183,7 @@ class MonthRun:
 
     @cached_property
     def _run_id(self) -> int:
-        # A notifier's options or a download address may hold a secret, and no result reads them.
-        settings = self._platform.settings.model_dump(
-            mode="json", exclude={"database", "airflow", "alerts", "fetch"}
-        )
-        return results.register_run(self._platform.engine, self._token, code_version(), settings)
+        return results.register_run(self.engine, self.token, code_version(), self.settings.record())
 
 
 def _is_up_to_date(old: Stored, fingerprint: str, input_version: int, full_grid: bool) -> bool:

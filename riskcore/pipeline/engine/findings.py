@@ -1,6 +1,6 @@
 """What went wrong in the parts of a step, none of which stops the others."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -30,6 +30,12 @@ class Attempt:
     @property
     def columns(self) -> Row:
         return {"status": self.status, "detail": self.detail}
+
+
+def status_of(doubts: Iterable[str]) -> Row:
+    """The `status` and `detail` of a figure that there is."""
+    detail = all_of(doubts) or None
+    return {"status": "flagged" if detail else "ok", "detail": detail}
 
 
 class Findings:

@@ -11,7 +11,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import groupby
 
 import scipy.linalg  # noqa: F401  (loads its BLAS, so that the thread limit reaches it)
@@ -110,7 +110,9 @@ def dates_to_run(platform: Platform, first: date, last: date) -> tuple[list[date
     """The dates in the range that have a curve, and the trading days that lack one."""
     if first > last:
         raise RiskcoreError(f"The range starts on {first}, after its end on {last}.")
-    with platform.engine.connect() as connection:
+    with platform.engine.begin() as connection:
+        # Loading does this too, but cannot see what a run that it overtook went on to store.
+        results.retire_dates_without_curve(connection, first, datetime.now(UTC))
         days = curve_dates(connection, first, last)
     due = platform.settings.market.calendars().trading(last).days(first, last)
     if not days:

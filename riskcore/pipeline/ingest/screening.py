@@ -13,12 +13,13 @@ import sqlalchemy as sa
 
 from db.queries import loading
 from db.queries.changes import record_change
+from db.queries.results import retire_dates_without_curve
 from riskcore.feeds.checks.known import Known
 from riskcore.feeds.rows import (
     InputRow,
 )
 from riskcore.market.curve import Curves
-from riskcore.pipeline.engine.inputs import INPUTS, Check, Input
+from riskcore.pipeline.engine.inputs import CURVE_INPUTS, INPUTS, Check, Input
 from riskcore.pipeline.engine.stored_market import dates_of, read_series
 from riskcore.pipeline.ingest.versions import Edit, VersionKey, Versions, stored
 from riskcore.pipeline.workspace.settings import Settings
@@ -61,6 +62,8 @@ def screen(
             affected = min(declared.first_affected(row, calendars) for row in rows)
             record_change(connection, declared.logged_as, affected, now)
             changed[name] = min(changed.get(name, date.max), *(row.date for row in rows))
+    if curves := [first for name, first in changed.items() if name in CURVE_INPUTS]:
+        retire_dates_without_curve(connection, min(curves), now)
 
 
 def _offers_of(declared: Input, offers: Mapping[type, Versions]) -> Versions:

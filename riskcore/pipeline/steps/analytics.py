@@ -59,7 +59,7 @@ def _empirical(context: Context, day: date) -> _Rows:
 
 def _implied(context: Context, day: date, name: str) -> _Rows:
     fitted, settings = stored_fit(context, day, name), context.settings.term_structure
-    model, exact = fitted.model, sorted(settings.family(name).exact)
+    model, exact = fitted.model, settings.maturities(name).exact
     key = {"date": day, "model": name}
     tenors = [days for days in VERTICES if days <= fitted.longest]
     rows: _Rows = {

@@ -1,18 +1,20 @@
 """Store the traffic light and capital of every model, and the official model's FRTB results."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import date
 
 from db.bulk import Row
+from db.queries.var_history import flagged_terms
 from db.tables import backtest as tables
 from riskcore.backtest import basel, frtb
 from riskcore.backtest.basel import LEVEL, YEAR
 from riskcore.backtest.exceptions import REACH, basel_count, frtb_count, new_exceptions
 from riskcore.backtest.series import PairedDays, serial
 from riskcore.backtest.settings import CapitalSettings
-from riskcore.capital.internal_model import Capital, capital, scaling_rule
+from riskcore.capital.internal_model import Capital, averaging_period, capital, scaling_rule
 from riskcore.errors import NotComputable
+from riskcore.pipeline.engine.findings import status_of
 from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
 from riskcore.pipeline.steps.var_history import NO_VAR, read_series, read_stressed
 from riskcore.reason import Reason
@@ -25,6 +27,8 @@ def _compute(context: Context, day: date, _: str) -> Output:
     horizon, factor = scaling_rule(settings)
     history = context.memo("capital", lambda: read_series(context, REACH, every_level=False))
     stressed = context.memo("stressed", lambda: read_stressed(context, REACH, horizon))
+    period = averaging_period(context.settings.market.calendars().trading(day), day)
+    flagged = flagged_terms(context.connection, day, horizon)
     lights: list[Row] = []
     desks: list[Row] = []
     register: list[Row] = []
@@ -41,12 +45,14 @@ def _compute(context: Context, day: date, _: str) -> Output:
         found = capital(
             longer.forecasts if longer else None,
             stressed.get(key.portfolio),
-            today,
+            period,
             factor=factor,
             multiplier=light["multiplier"],
             specific_risk=settings.specific_risk.get(key.portfolio, 0.0),
         )
-        lights.append({**names, "official": key.model == official, **light, **_capital_row(found)})
+        inherited = [flagged.get((key.portfolio, term)) for term in (key.model, "stressed")]
+        figures = _capital_row(found, [*filter(None, inherited)][:1])
+        lights.append({**names, "official": key.model == official, **light, **figures})
         if key.model == official:
             stored = {level: history.get(key._replace(level=level)) for level in frtb.DESK_LIMITS}
             levels = {level: s.due for level, s in stored.items() if s and today in s.attempted}
@@ -87,12 +93,14 @@ def _light_row(days: PairedDays, today: int, settings: CapitalSettings) -> Row:
     }
 
 
-def _capital_row(found: Capital) -> Row:
+def _capital_row(found: Capital, doubts_of_terms: Sequence[str]) -> Row:
     row: dict[str, object] = {
         "capital": found.total,
         "specific_risk": found.specific_risk,
-        "detail": found.detail,
+        **status_of([*found.doubts, *doubts_of_terms]),
     }
+    if found.total is None:
+        row["status"] = "failed"
     for name, term in (("var", found.var), ("stressed", found.stressed)):
         if term:
             row[f"{name}_last"], row[f"{name}_mean"] = term.last, term.mean

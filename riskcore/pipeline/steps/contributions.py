@@ -15,7 +15,7 @@ from riskcore.pipeline.engine.stored_market import Books
 from riskcore.pipeline.steps.valuation import books_of, engine_of
 from riskcore.pipeline.steps.var import MODEL_INPUTS, MODEL_SECTIONS, MODEL_STEPS, model_of
 from riskcore.pipeline.workspace.settings import Settings
-from riskcore.reason import Reason
+from riskcore.reason import Reason, about
 from riskcore.var.book import Book, net
 from riskcore.var.forecast import Estimate, Forecast, Scenarios, estimates
 from riskcore.var.settings import CAPITAL_LEVEL
@@ -36,11 +36,14 @@ class _Contributions:
         self._all_levels = context.settings.var.levels
         self._levels = self._all_levels if context.full_grid else (CAPITAL_LEVEL,)
         self._lists_scenarios = context.full_grid or horizon == 1
+        self.doubts: dict[str, list[str]] = {}
+        """By book, why its figures are flagged."""
         self._book_vars: dict[str, dict[float, Estimate]] = {}
 
     def of_book(self, portfolio: str, book: Book) -> dict[sa.Table, list[Row]]:
         forecast = self._model(book, self._horizon)
         self._book_vars[portfolio] = estimates(forecast, self._all_levels)
+        self.doubts[portfolio] = [*self._engine.stale_marks(book), *forecast.doubts]
         key = {**self._key, "portfolio": portfolio}
         rows: dict[sa.Table, list[Row]] = {
             position_var: [{**key, **row} for row in self._positions(book, forecast)]
@@ -119,6 +122,8 @@ def _compute(context: Context, day: date, _: str) -> Output:
         with findings.attempt(Reason("the_firm", "the firm")) as attempt:
             totals, parts = contributions.of_firm(books)
             rows[firm_contribution] += parts
+            doubtful = [about(book, why[0]) for book, why in contributions.doubts.items() if why]
+            attempt.flag(*doubtful[:1])
         key = {"date": day, "model": name, "horizon": horizon, **attempt.columns}
         rows[firm_var] += [
             {**key, "level": level, **totals.get(level, {})} for level in settings.levels

@@ -9,7 +9,7 @@ from db.queries import results
 from db.queries.models import fit_of
 from db.tables.models import model_error, model_fit, model_parameter
 from riskcore.errors import NotComputable
-from riskcore.models.fit import FittedModel, build_model
+from riskcore.models.fit import FittedModel, build_model, extension_of
 from riskcore.models.sample import TooFewDays
 from riskcore.models.settings import TERM_STRUCTURE_MODELS
 from riskcore.pipeline.engine.inputs import OPTION_INPUTS
@@ -31,7 +31,8 @@ def stored_fit(context: Context, day: date, name: str) -> FittedModel:
         raise NotComputable(result.detail)
     stored = fit_of(context.connection, result.id)
     model, fallback = build_model(name, stored.parameters), stored.source == "fallback"
-    return FittedModel(model, np.array(stored.states), stored.longest_maturity, fallback)
+    extension = extension_of(name, context.settings.term_structure)
+    return FittedModel(model, np.array(stored.states), stored.longest_maturity, fallback, extension)
 
 
 def _compute(context: Context, day: date, name: str) -> Output:
@@ -48,7 +49,7 @@ def _compute(context: Context, day: date, name: str) -> Output:
     summary = {
         "log_likelihood": found.log_likelihood,
         "converged": found.converged,
-        "parameters": fitted.model.parameters(),
+        "parameters": fitted.model.parameters() | settings.exact_parameters(name),
         "source": found.source,
         "anchor_date": found.anchor,
         "observations": found.observations,

@@ -1,6 +1,5 @@
 """Store the P&L that becomes known at a date: that of the periods which end on it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -8,7 +7,6 @@ from db.bulk import Row
 from db.queries.actual_pnl import earned
 from db.tables.contributions import pnl_split
 from db.tables.var import pnl
-from riskcore.market.curve import Curves
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.inputs import valuation_inputs
 from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
@@ -19,14 +17,14 @@ from riskcore.var.pnl import Period
 
 def _compute(context: Context, day: date, _: str) -> Output:
     end, findings = engine_of(context, day), Findings()
-    curves, today = end.market.curves, end.market.today
+    closes, today = end.market.closes, end.market.today
     horizons = [horizon for horizon in context.settings.var.horizons if horizon <= today]
-    actuals = earned(context.connection, curves.closes.day(today - max(horizons, default=0)), day)
+    actuals = earned(context.connection, closes.day(today - max(horizons, default=0)), day)
     rows: list[Row] = []
     splits: list[Row] = []
     only_gaps = True
     for horizon in horizons:
-        start = curves.closes.day(today - horizon)
+        start = closes.day(today - horizon)
         period = Period(engine_of(context, start), end)
         for portfolio, book in context.books(start).items():
             key = {"date": start, "end_date": day, "portfolio": portfolio}
@@ -37,11 +35,10 @@ def _compute(context: Context, day: date, _: str) -> Output:
                     theoretical = period.risk_theoretical(book)
                     splits.append({**key, **vars(period.split(book))})
                     figures["risk_theoretical"] = theoretical
+                attempt.flag(*period.stale_marks(book))
                 figures["hypothetical"] = hypothetical
-            only_gaps &= attempt.status == "ok" or period.crosses_gap
-            actual = (
-                None if period.crosses_gap else _sum(actuals.get(portfolio, {}), curves, horizon)
-            )
+            only_gaps &= attempt.status != "failed" or period.crosses_gap
+            actual = period.actual(actuals.get(portfolio, {}))
             rows.append({**key, "horizon": horizon, "actual": actual, **figures, **attempt.columns})
     if not rows:
         raise Skipped(Reason("no_earlier_positions", "no positions were held at an earlier close"))
@@ -49,16 +46,6 @@ def _compute(context: Context, day: date, _: str) -> Output:
     if only_gaps and output.status == "failed":  # No retry can mend it, so it is only reported.
         return replace(output, status="flagged")
     return output
-
-
-def _sum(actuals: Mapping[date, float], curves: Curves, horizon: int) -> float | None:
-    """The actual P&L of the last `horizon` closes, if each of them has one."""
-    if not actuals or any(
-        curves.closes.day(-back) not in actuals for back in range(1, horizon + 1)
-    ):
-        return None
-    start = curves.closes.day(-horizon - 1)
-    return sum(amount for day, amount in actuals.items() if day > start)
 
 
 _INPUTS = valuation_inputs() | {"actual_pnl"}

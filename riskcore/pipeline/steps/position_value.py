@@ -18,6 +18,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
             figures: Row = {}
             with findings.attempt(portfolio) as attempt:
                 mark = instrument.mark(market)
+                attempt.flag(mark.doubt)
                 figures = {
                     "price": mark.price,
                     "value": quantity * mark.price,

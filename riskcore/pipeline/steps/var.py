@@ -31,9 +31,9 @@ MODEL_STEPS = ("fit",)
 
 def model_of(context: Context, day: date, name: str) -> tuple[Model, str | None]:
     """The model for the day's books, and what a reader of its figures should be warned of."""
-    engine, books = engine_of(context, day), books_of(context, day).values()
+    engine = engine_of(context, day)
     fit = stored_fit(context, day, name) if name in TERM_STRUCTURE_MODELS else None
-    return build_model(Request(name, engine, books, fit)), caveat(name, engine.market, fit)
+    return build_model(Request(name, engine, fit)), caveat(name, engine.market, fit)
 
 
 def caveat(name: str, market: Market, fit: FittedModel | None) -> str | None:
@@ -56,7 +56,9 @@ def _compute(context: Context, day: date, name: str) -> Output:
                     model, warning = prepared()
                     forecast = forecast or model(book, horizon)
                     figures = vars(forecast.estimate(level))
-                    attempt.flag(warning)
+                    attempt.flag(
+                        warning, *engine_of(context, day).stale_marks(book), *forecast.doubts
+                    )
                 rows.append({**key, "level": level, **figures, **attempt.columns})
     output = findings.output({var: rows})
     # A failure fails the run by itself, and in a replay one warning a month is enough.

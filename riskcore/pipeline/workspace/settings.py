@@ -4,8 +4,9 @@ import difflib
 import json
 import textwrap
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
@@ -62,6 +63,19 @@ class Settings(Section):
     inbox: InboxSettings = InboxSettings()
     fetch: FetchSettings = FetchSettings()
     report: ReportSettings = ReportSettings()
+
+    def record(self) -> dict[str, Any]:
+        """What is stored with a run.
+
+        A notifier's options or a download address may hold a secret, and no result reads them.
+        """
+        return self.model_dump(mode="json", exclude={"database", "airflow", "alerts", "fetch"})
+
+    def as_recorded(self, record: Mapping[str, Any]) -> "Settings":
+        """The settings of an earlier run, on today's calendars and curve."""
+        return Settings.model_validate(
+            {**self.model_dump(mode="json"), **record, "market": self.market}
+        )
 
 
 def read_settings(path: Path) -> Settings:
