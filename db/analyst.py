@@ -15,6 +15,10 @@ from db.connect import connect, first_line, lock
 from db.errors import DatabaseError
 from db.tables.lineage import analyst_login
 
+# A session can switch read-only off, so what everyone may write by default is taken away.
+_REVOKE_TEMPORARY = "REVOKE TEMPORARY ON DATABASE {database} FROM PUBLIC"
+_REVOKE_LARGE_OBJECTS = "REVOKE EXECUTE ON FUNCTION lo_create, lo_creat, lo_from_bytea FROM PUBLIC"
+
 
 class CannotCreateRole(DatabaseError):
     """The owner of an outside database may not create roles."""
@@ -38,6 +42,32 @@ def analyst_url(engine: sa.Engine, owner: sa.URL, timeout_seconds: int) -> sa.UR
     return owner.set(username=name, password=password).difference_update_query(["user", "password"])
 
 
+def revocations_due(engine: sa.Engine) -> dict[str, str]:
+    """What any role can still create in the database, and the statement that would stop it.
+
+    Only a superuser can revoke the functions of large objects, and only the database's owner its
+    temporary tables. For anyone else PostgreSQL accepts the statement and does nothing.
+    """
+    checks = {
+        "temporary tables": (
+            "SELECT has_database_privilege('public', current_database(), 'TEMPORARY')",
+            _REVOKE_TEMPORARY,
+        ),
+        "large objects": (
+            "SELECT bool_or(has_function_privilege('public', oid, 'EXECUTE')) FROM pg_proc "
+            "WHERE proname IN ('lo_create', 'lo_creat', 'lo_from_bytea')",
+            _REVOKE_LARGE_OBJECTS,
+        ),
+    }
+    with engine.connect() as connection:
+        database = sql.Identifier(connection.scalar(sa.text("SELECT current_database()")))
+        return {
+            what: sql.SQL(revoke).format(database=database).as_string()
+            for what, (is_allowed, revoke) in checks.items()
+            if connection.scalar(sa.text(is_allowed))
+        }
+
+
 def _set_up(
     connection: psycopg.Connection[Any], name: str, password: str, is_new: bool, timeout: int
 ) -> None:
@@ -50,9 +80,8 @@ def _set_up(
             "ALTER ROLE {role} PASSWORD {verifier}",
             "ALTER ROLE {role} SET default_transaction_read_only = on",
             "ALTER ROLE {role} SET search_path = risk",
-            # A session can switch read-only off, so take away what everyone may write by default.
-            "REVOKE TEMPORARY ON DATABASE {database} FROM PUBLIC",
-            "REVOKE EXECUTE ON FUNCTION lo_create, lo_creat, lo_from_bytea FROM PUBLIC",
+            _REVOKE_TEMPORARY,
+            _REVOKE_LARGE_OBJECTS,
         ]
     statements += [
         "ALTER ROLE {role} SET statement_timeout = {timeout}",
@@ -89,8 +118,10 @@ def read_only(
             [f"{timeout_seconds}s", as_of.isoformat() if as_of else ""],
         )
         try:
-            # Preparing it refuses a second statement, which could end the transaction.
-            cursor = connection.execute(query.encode(), prepare=True)
+            # A pipeline refuses a second statement, which could end the transaction. Unlike a
+            # prepared statement, it leaves nothing behind in a pooler's session.
+            with connection.pipeline():
+                cursor = connection.execute(query.encode())
         except psycopg.Error as error:
             hint = f" {error.diag.message_hint}" if error.diag.message_hint else ""
             raise DatabaseError(f"The query failed: {first_line(error)}.{hint}") from None

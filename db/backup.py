@@ -1,6 +1,6 @@
 """Backup and restore with PostgreSQL's own programs."""
 
-import os
+import logging
 import shutil
 import subprocess
 import tempfile
@@ -10,30 +10,31 @@ from pathlib import Path
 from typing import IO
 
 import sqlalchemy as sa
-from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
-from db.binaries import client_program
-from db.connect import plain_url
+from db.clients import ClientLogin, newest_pg_restore
 from db.errors import DatabaseError
+
+log = logging.getLogger("riskcore")
 
 
 def backup(url: sa.URL, target: Path) -> None:
     """Write one consistent snapshot of the database. `target` appears only once it is whole."""
     if not target.parent.is_dir() or target.is_dir():
         raise DatabaseError(f"{target} is not a file name in an existing folder.")
-    address, environment = _login(url)
+    login = ClientLogin.like_ours(url)
+    pg_dump = login.pg_dump()
+    if login.is_pooled:
+        log.warning(
+            "The backup goes through a connection pooler. Unless that is in session mode, give "
+            "the server's own address: pg_dump needs a session to itself."
+        )
     with tempfile.TemporaryDirectory(dir=target.parent) as folder:
         draft = Path(folder, "backup")
         draft.touch(mode=0o600)
         options = ["--format=custom", "--schema=core", "--schema=risk", f"--file={draft}"]
         finished = subprocess.run(
-            [
-                client_program("pg_dump"),
-                *address,
-                *options,
-                "--exclude-table-data=core.analyst_login",
-            ],
-            env=environment,
+            [pg_dump, *login.arguments, *options, "--exclude-table-data=core.analyst_login"],
+            env=login.environment,
             capture_output=True,
         )
         if finished.returncode:
@@ -43,25 +44,26 @@ def backup(url: sa.URL, target: Path) -> None:
 
 def restore(url: sa.URL, source: Path, revisions: Sequence[str]) -> None:
     """Replace the database with a backup of one of `revisions`, in one transaction."""
-    address, environment = _login(url)
+    login = ClientLogin.like_ours(url)
+    psql = login.psql()
     unpack = ["--no-owner", "--no-privileges", "--file=-", "--schema=core", "--schema=risk"]
-    apply = [*address, "--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", "--file=-"]
+    apply = [*login.arguments, "--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", "--file=-"]
     with (
         source.open("rb") as archive,
         tempfile.TemporaryFile() as errors,
         subprocess.Popen(
-            [client_program("pg_restore"), *unpack],
+            [newest_pg_restore(), *unpack],
             stdin=archive,
             stdout=subprocess.PIPE,
             stderr=errors,
         ) as reader,
     ):
         writer = subprocess.Popen(
-            [client_program("psql"), *apply],
+            [psql, *apply],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=errors,
-            env=environment,
+            env=login.environment,
         )
         assert reader.stdout
         assert writer.stdin
@@ -75,10 +77,11 @@ def restore(url: sa.URL, source: Path, revisions: Sequence[str]) -> None:
             raise DatabaseError(f"{source}: {_cause(errors.read())}. Nothing was restored.")
 
 
+# Behind a pooler the session outlives the restore, so it keeps no table and no setting.
 _OPENING = b"""
 BEGIN;
 SET client_min_messages = error;
-CREATE TEMPORARY TABLE kept_login AS TABLE core.analyst_login;
+CREATE TEMPORARY TABLE kept_login ON COMMIT DROP AS TABLE core.analyst_login;
 DROP SCHEMA risk, core CASCADE;
 CREATE SCHEMA core;
 CREATE SCHEMA risk;
@@ -93,6 +96,7 @@ DO $$ BEGIN
     END IF;
 END $$;
 INSERT INTO core.analyst_login TABLE pg_temp.kept_login;
+RESET ALL;
 COMMIT;
 """
 
@@ -102,14 +106,6 @@ def _forward(dump: IO[bytes], script: IO[bytes]) -> None:
     preamble = b"".join(dump.readline() for _ in range(30))
     script.write(preamble.replace(b"SET transaction_timeout = 0;", b""))
     shutil.copyfileobj(dump, script)
-
-
-def _login(url: sa.URL) -> tuple[list[str], dict[str, str]]:
-    """Arguments and an environment that keep the password out of the process list."""
-    parts = conninfo_to_dict(plain_url(url))
-    password = parts.pop("password", None)
-    environment = dict(os.environ) | ({"PGPASSWORD": str(password)} if password else {})
-    return ["--no-password", f"--dbname={make_conninfo('', **parts)}"], environment
 
 
 def _cause(errors: bytes) -> str:

@@ -1,6 +1,7 @@
 """Connections, their failures in one line, and locks."""
 
 import hashlib
+from contextlib import suppress
 from typing import Any
 
 import psycopg
@@ -48,10 +49,18 @@ def connect(url: sa.URL, **options: Any) -> psycopg.Connection[Any]:
         raise DatabaseError(message) from None
 
 
+def is_pooled(connection: psycopg.Connection[Any]) -> bool:
+    """Whether a pooler such as pgbouncer stands in between: it makes up the process number."""
+    answering = connection.execute("SELECT pg_backend_pid()").fetchone()
+    return answering != (connection.info.backend_pid,)
+
+
 def create_engine(url: sa.URL) -> sa.Engine:
-    # Queries here are short, and compiling them just in time costs more than it saves.
     def open_connection() -> psycopg.Connection[Any]:
         connection = connect(url)
+        if is_pooled(connection):  # the next transaction may get a session that prepared nothing
+            connection.prepare_threshold = None
+        # Queries here are short, and compiling them just in time costs more than it saves.
         connection.execute("SET jit = off")
         connection.commit()
         return connection
@@ -64,9 +73,11 @@ def create_engine(url: sa.URL) -> sa.Engine:
 def ensure_database(server: sa.URL, name: str) -> sa.URL:
     """The address of the database `name` on the same server, created if it is absent."""
     with connect(server, autocommit=True) as connection:
-        connection.execute("SELECT pg_advisory_lock(%s)", [_lock_key("create", name)])
         if not connection.execute("SELECT FROM pg_database WHERE datname = %s", [name]).rowcount:
-            connection.execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(name)))
+            # Another process may get there first. No lock prevents it: this runs outside a
+            # transaction, and behind a pooler a session's lock would never be released.
+            with suppress(psycopg.errors.DuplicateDatabase, psycopg.errors.UniqueViolation):
+                connection.execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(name)))
     return server.set(database=name)
 
 

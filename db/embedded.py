@@ -14,7 +14,7 @@ import psutil
 import sqlalchemy as sa
 from filelock import FileLock
 
-from db.binaries import is_root, server_account, server_program
+from db.binaries import BUNDLED_MAJOR, is_root, pg_ctl_of, server_account, server_program
 from db.connect import ensure_database
 from db.errors import DatabaseError
 
@@ -143,17 +143,34 @@ class EmbeddedServer:
         except psutil.AccessDenied:  # root in a container may not look; never unlock on a doubt
             return True
 
+    def _pg_ctl(self) -> Path:
+        """A data folder opens only under the major version that made it."""
+        made_by = (self._data / "PG_VERSION").read_text(errors="replace").strip()
+        if not made_by.isdecimal():
+            raise DatabaseError(f"{self._data / 'PG_VERSION'} is damaged; restore a backup.")
+        if int(made_by) == BUNDLED_MAJOR:
+            return server_program("pg_ctl")
+        mismatch = (
+            f"{self._data} was made by PostgreSQL {made_by}, and riskcore brings {BUNDLED_MAJOR}."
+        )
+        conversion = (
+            f"run `riskcore db backup FILE` and `riskcore db stop`, rename {self._folder}, and "
+            "run `riskcore db restore FILE`."
+        )
+        if (pg_ctl := pg_ctl_of(int(made_by))) is None:
+            raise DatabaseError(
+                f"{mismatch} Install that version (on Debian, postgresql-{made_by}) and riskcore "
+                f"will use it. To convert the data, then {conversion}"
+            )
+        log.warning("%s It runs on %s. To convert it, %s", mismatch, pg_ctl.parent, conversion)
+        return pg_ctl
+
     def _launch(self, port: int) -> None:
+        pg_ctl = self._pg_ctl()
         self._log.touch(mode=0o600)
         with self._log.open("a") as output:
             started = subprocess.run(
-                [
-                    server_program("pg_ctl"),
-                    "start",
-                    "--wait",
-                    "--timeout=300",
-                    f"--options=-p {port}",
-                ],
+                [pg_ctl, "start", "--wait", "--timeout=300", f"--options=-p {port}"],
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,

@@ -7,7 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from db.embedded import free_port
+from db import embedded
+from db.binaries import BUNDLED_MAJOR, pg_ctl_of
+from db.embedded import EmbeddedServer, free_port
+from tests.db.servers import system_postgresql
 from tests.support import riskcore
 
 
@@ -88,3 +91,40 @@ def test_a_bad_address_gets_one_line_without_the_password(home, url, cause):
     assert failed.returncode == 1
     assert cause in line
     assert "s3cret" not in line
+
+
+def test_a_version_that_the_wheel_lacks_is_taken_from_the_system():
+    programs = system_postgresql()
+    if (major := int(programs.parent.name)) in (16, BUNDLED_MAJOR):
+        pytest.skip("the wheel has the system's version of PostgreSQL")
+    assert pg_ctl_of(major) == programs / "pg_ctl"
+
+
+def test_a_data_folder_of_another_version_opens_and_converts_as_advised(tmp_path, monkeypatch):
+    home, book = tmp_path / "old", tmp_path / "book.csv"
+    book.write_text("date,portfolio,instrument,quantity\n2025-05-02,kept,ZERO 252,1000\n")
+    (home / "postgres").mkdir(parents=True)
+    monkeypatch.setattr(embedded, "server_program", pg_ctl_of(16).with_name)
+    EmbeddedServer(home / "postgres")._initialise()
+    try:
+        assert "made by PostgreSQL 16" in command(home, "load", book).stderr
+        command(home, "db", "backup", tmp_path / "copy")
+        command(home, "db", "stop")
+        (home / "postgres").rename(home / "postgres.old")
+        assert command(home, "db", "restore", tmp_path / "copy").stderr == ""
+        query = "SELECT portfolio, version() FROM position"
+        assert f'kept,"PostgreSQL {BUNDLED_MAJOR}' in command(home, "sql", query, "--csv").stdout
+    finally:
+        command(home, "db", "stop")
+
+
+def test_a_data_folder_of_a_version_that_is_not_installed_says_what_to_install(home):
+    command(home, "db", "stop")
+    marker = home / "postgres/data/PG_VERSION"
+    marker.write_text("99\n")
+    refused = command(home, "status", check=False)
+    marker.write_text(f"{BUNDLED_MAJOR}\n")
+    (line,) = refused.stderr.splitlines()
+    assert refused.returncode == 1
+    assert "made by PostgreSQL 99" in line
+    assert "postgresql-99" in line

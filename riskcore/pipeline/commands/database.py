@@ -1,5 +1,6 @@
 """Looking after the database, and querying it as an analyst."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from datetime import datetime
@@ -15,11 +16,23 @@ from riskcore.errors import RiskcoreError
 from riskcore.pipeline.workspace.home import demo_home
 from riskcore.pipeline.workspace.platform import Platform, bundled, embedded_server
 
+log = logging.getLogger("riskcore")
+
 
 def analyst_address(platform: Platform) -> str:
     """The read-only role's connection string, password included."""
     timeout = platform.settings.database.analyst_timeout_seconds
-    return plain_url(analyst.analyst_url(platform.engine, platform.url, timeout))
+    url = analyst.analyst_url(platform.engine, platform.url, timeout)
+    if due := analyst.revocations_due(platform.engine):
+        log.warning(
+            "%s cannot change riskcore's data, but can still fill the disk with %s. To stop that, "
+            "have a superuser run this in the database %s: %s;",
+            url.username,
+            " and ".join(due),
+            url.database,
+            "; ".join(due.values()),
+        )
+    return plain_url(url)
 
 
 def psql_program() -> Path:
