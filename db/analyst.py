@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from psycopg import sql
 
 from db.bulk import driver
-from db.connect import connect, first_line, lock
+from db.connect import connect, first_line, is_pooled, lock
 from db.errors import DatabaseError
 from db.tables.lineage import analyst_login
 
@@ -118,13 +118,22 @@ def read_only(
             [f"{timeout_seconds}s", as_of.isoformat() if as_of else ""],
         )
         try:
-            # A pipeline refuses a second statement, which could end the transaction. Unlike a
-            # prepared statement, it leaves nothing behind in a pooler's session.
-            with connection.pipeline():
-                cursor = connection.execute(query.encode())
+            cursor = _execute_one(connection, query)
         except psycopg.Error as error:
             hint = f" {error.diag.message_hint}" if error.diag.message_hint else ""
             raise DatabaseError(f"The query failed: {first_line(error)}.{hint}") from None
         names = [column.name for column in cursor.description or ()]
         yield names, iter(cursor if cursor.description is not None else ())
         connection.rollback()
+
+
+def _execute_one(connection: psycopg.Connection[Any], query: str) -> psycopg.Cursor[Any]:
+    """Refuse a second statement, which could end the transaction.
+
+    Preparing the query does that. So does a pipeline, which words some errors less well but leaves
+    nothing behind in a pooler's session.
+    """
+    if not is_pooled(connection):
+        return connection.execute(query.encode(), prepare=True)
+    with connection.pipeline():
+        return connection.execute(query.encode())

@@ -128,6 +128,14 @@ def test_it_works_behind_pgbouncer_in_transaction_mode(
         back_up(platform, tmp_path / "copy")
         for _ in range(4):  # more often than the pooler has sessions
             restore(platform, tmp_path / "copy", replace=True)
-            with query(platform, "SELECT max(date) FROM var") as (_, found):
-                assert list(found) == [(last,)]
         assert results(platform) == results(reference)
+
+        def ask(text):
+            with query(platform, text) as (_, found):
+                return list(found)
+
+        for _ in range(2):
+            assert ask("SELECT max(date) FROM var") == [(last,)]
+            assert ask("SELECT count(*) FROM pg_prepared_statements") == [(0,)]
+        with pytest.raises(DatabaseError, match="multiple commands"):
+            ask("COMMIT; SELECT 1")
