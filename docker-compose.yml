@@ -5,8 +5,14 @@
 #   docker compose up --build --detach --scale worker=4
 name: riskcore
 
+# Docker keeps a container's output for ever, unless it is given a limit.
+x-logging: &logging
+  driver: json-file
+  options: { max-size: 20m, max-file: "2" }
+
 x-riskcore: &riskcore
   build: .
+  logging: *logging
   init: true
   restart: unless-stopped
   cap_drop: [ALL]
@@ -37,6 +43,7 @@ services:
   postgres:
     image: postgres:18
     user: postgres
+    logging: *logging
     restart: unless-stopped
     command: [postgres, -c, max_connections=400, -c, shared_buffers=512MB, -c, work_mem=32MB]
     shm_size: 1gb
@@ -54,6 +61,7 @@ services:
   redis:
     image: redis:7.2
     user: redis
+    logging: *logging
     restart: unless-stopped
     # The password goes in on standard input, where no process list shows it.
     command:

@@ -46,7 +46,7 @@ def check(months: Any) -> None:
     from riskcore.pipeline.airflow.tasks import check_replay
 
     with task_platform() as platform:
-        check_replay(platform, months)
+        check_replay(platform, months, get_current_context())
 
 
 @dag(

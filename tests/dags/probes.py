@@ -65,3 +65,16 @@ def schedule(file, toml, most):
 def backfill(toml, first, last):
     runs = _scheduled_dag("daily", toml).iter_dagrun_infos_between(first, last)
     return [_plain(info)[0] for info in runs]
+
+
+def alert_on_silent_failure(run_id, hostname):
+    """Call the failure callback as Airflow does for a task that raised nothing."""
+    from types import SimpleNamespace
+
+    from riskcore.pipeline.airflow.notify import alert_failure
+    from riskcore.pipeline.workspace.platform import open_platform
+    from tests.support import rows
+
+    names = {"dag_id": "riskcore_replay", "task_id": "risk_figures", "run_id": run_id}
+    alert_failure({"ti": SimpleNamespace(**names, hostname=hostname)})
+    return rows(open_platform(), "SELECT message FROM risk.alert ORDER BY id")[-1].message

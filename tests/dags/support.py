@@ -3,6 +3,7 @@
 import email
 import email.policy
 import json
+import os
 import socketserver
 import subprocess
 import sys
@@ -50,6 +51,15 @@ def drop(platform, paths):
         draft.write_bytes(path.read_bytes())
     for draft in drafts:
         draft.rename(draft.with_suffix(""))
+
+
+def aged(path, days, text="old"):
+    """A file last written that many days ago."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text)
+    moment = time.time() - days * 86_400
+    os.utime(path, (moment, moment))
+    return path
 
 
 def metadata(platform, query, *parameters):
@@ -143,5 +153,30 @@ def mail_server():
         connection = f"smtp://127.0.0.1:{port}?disable_tls=true&disable_ssl=true"
         try:
             yield server.mail, {"AIRFLOW_CONN_SMTP_DEFAULT": connection}
+        finally:
+            server.shutdown()
+
+
+class _Refusal(socketserver.StreamRequestHandler):
+    def handle(self):
+        self.server.requests.append(self.rfile.readline().decode(errors="replace").strip())
+        self.wfile.write(b"HTTP/1.1 502 Bad Gateway\r\nContent-Length: 0\r\n\r\n")
+
+
+@contextmanager
+def proxy_server():
+    """A loopback proxy that forwards nothing: the requests that it gets, and its variables."""
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Refusal) as server:
+        server.requests = []
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        address = f"127.0.0.1:{server.server_address[1]}"
+        variables = {
+            "http_proxy": f"http://{address}",
+            "HTTPS_PROXY": f"http://{address}",
+            "all_proxy": f"socks5://{address}",
+            "no_proxy": ".example.com",
+        }
+        try:
+            yield server.requests, variables
         finally:
             server.shutdown()

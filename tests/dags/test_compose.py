@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from db.connect import connect
 from db.embedded import free_port
 from riskcore.pipeline.engine.run import run
 from riskcore.pipeline.ingest.load import load_files
@@ -24,6 +25,11 @@ from tests.support import environment, results
 
 ROOT = Path(__file__).parents[2]
 TEXT = (ROOT / "docker-compose.yml").read_text()
+# Airflow's own limit on a wait in the queue, three times this time-out, comes within seconds.
+SHORT_QUEUE_TIMEOUT = {
+    "AIRFLOW__SCHEDULER__TASK_QUEUED_TIMEOUT": "5",
+    "AIRFLOW__SCHEDULER__TASK_QUEUED_TIMEOUT_CHECK_INTERVAL": "1",
+}
 
 
 def test_the_file_is_valid_by_the_compose_schema():
@@ -43,6 +49,7 @@ def test_ports_users_passwords_and_health_checks():
     assert [name for name, service in services.items() if "healthcheck" not in service] == [
         "migrate"
     ]
+    assert all(service["logging"]["options"]["max-size"] for service in services.values())
     assert all(service["volumes"] for service in services.values())
     assert all(s["user"] != "root" for s in services.values() if "build" not in s)
     assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.M) == ["10001"]
@@ -67,14 +74,24 @@ def _on_loopback(password):
     return yaml.safe_load(text)["services"]
 
 
+@pytest.fixture
+def proxy():
+    with support.proxy_server() as (requests, variables):
+        yield variables
+    assert requests == []
+
+
 @pytest.mark.skipif(not shutil.which("redis-server"), reason="needs redis-server")
-def test_the_replay_dag_on_two_celery_workers(new_platform, tmp_path):
+def test_the_replay_dag_on_two_celery_workers(new_platform, tmp_path, proxy):
+    """Behind a proxy, and with months that wait long for a worker."""
     pytest.importorskip("celery")
     first, last = date(2025, 3, 24), date(2025, 6, 6)
     platform = new_platform(CHEAP + "[airflow]\nfirst_day = 2099-01-02")
     load_files(platform, write_demo_files(tmp_path, days=185, end=last).history)
     reference = new_platform(CHEAP, copy_of=platform)
     run(reference, first, last, ["hs125", "riskmetrics"], workers=1)
+    outdated = platform.reports / "regulatory-2025-01-01-to-2025-03-31.html"
+    support.aged(outdated, days=1)
     password = secrets.token_hex(12)
     services = _on_loopback(password)
 
@@ -84,7 +101,8 @@ def test_the_replay_dag_on_two_celery_workers(new_platform, tmp_path):
         database = {
             key: environment(platform)[key] for key in ("RISKCORE_HOME", "RISKCORE_DATABASE_URL")
         }
-        return os.environ | services[service]["environment"] | database | own
+        outside = os.environ | proxy | SHORT_QUEUE_TIMEOUT
+        return outside | services[service]["environment"] | database | own
 
     def call(service, arguments, host=""):
         env = variables(service, host)
@@ -103,6 +121,11 @@ def test_the_replay_dag_on_two_celery_workers(new_platform, tmp_path):
     def state(dag):
         query = "SELECT state FROM dag_run WHERE dag_id = %s AND state IN ('success', 'failed')"
         return metadata(platform, query, dag)
+
+    def has_waited_three_timeouts():
+        query = """SELECT FROM log WHERE task_id = 'risk_figures' AND event LIKE 'stuck in queued%'
+            GROUP BY map_index HAVING count(*) >= 3"""
+        return metadata(platform, query)
 
     migrated = call("migrate", services["migrate"]["command"])
     assert migrated.returncode == 0, migrated.stderr
@@ -128,12 +151,17 @@ def test_the_replay_dag_on_two_celery_workers(new_platform, tmp_path):
             lambda: len(metadata(platform, "SELECT FROM serialized_dag")) >= 4, "DAGs", started
         )
 
-        trigger(
-            "riskcore_replay", **{"from": str(first), "to": str(last)}, models="hs125,riskmetrics"
-        )
-        assert is_healthy("scheduler")
-        assert is_healthy("dag-processor")
+        # Two months hold the workers while they cannot store a result, and two wait in the queue.
+        with connect(platform.url) as blocker:
+            blocker.execute("LOCK TABLE core.result IN EXCLUSIVE MODE")
+            period = {"from": str(first), "to": str(last)}
+            trigger("riskcore_replay", **period, models="hs125,riskmetrics")
+            assert is_healthy("scheduler")
+            assert is_healthy("dag-processor")
+            wait_for(has_waited_three_timeouts, "a long wait in the queue", started)
         assert wait_for(lambda: state("riskcore_replay"), "the replay", started) == [("success",)]
+        assert outdated.read_text("utf-8") != "old"
+        outdated.unlink()
         trigger("riskcore_quarterly", date="2025-02-14")
         assert wait_for(lambda: state("riskcore_quarterly"), "the report", started) == [
             ("success",)
@@ -148,4 +176,4 @@ def test_the_replay_dag_on_two_celery_workers(new_platform, tmp_path):
     assert sorted(month for (month,) in months) == ["2025-03", "2025-04", "2025-05", "2025-06"]
     for host in ("one", "two"):
         assert "risk_figures" in (platform.home / host / "output.log").read_text()
-    assert [path.suffix for path in sorted(platform.reports.rglob("*.*"))] == [".html", ".xlsx"]
+    assert [path.suffix for path in sorted(platform.reports.glob("*.*"))] == [".html", ".xlsx"]

@@ -40,6 +40,11 @@ def test_every_dag_imports_and_loads_nothing_heavy(airflow):
     assert daily["report"]["after"] == {"backtests", "credit"}
 
 
+def test_a_task_that_never_left_the_queue_is_not_said_to_have_died(airflow):
+    assert "no worker started it. Check" in airflow(probes.alert_on_silent_failure, "queued", "")
+    assert "its process ended" in airflow(probes.alert_on_silent_failure, "killed", "worker-1")
+
+
 def test_each_step_is_in_one_task_and_after_those_that_it_reads():
     settings = Settings()
     grouped = stages(settings)

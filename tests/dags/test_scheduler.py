@@ -10,6 +10,7 @@ import psutil
 
 from db.embedded import free_port
 from riskcore.pipeline.airflow.arrivals import overdue
+from riskcore.pipeline.commands.report import write_regulatory
 from riskcore.pipeline.engine.run import run
 from riskcore.pipeline.ingest.load import load_files
 from tests.dags import support
@@ -23,7 +24,7 @@ SCHEDULE = f"[airflow]\nfirst_day = {MONDAY}\nlast_day = 2025-06-22\npoll_second
 
 def test_a_week_with_a_holiday_and_late_files(new_platform, tmp_path):
     """Tuesday's files are late. Wednesday's come only after Friday has run, and so do Friday's
-    bond marks."""
+    bond marks. All of it happens behind a proxy."""
     history, daily = support.split_market(tmp_path, WEEK, days=140, end=FRIDAY)
     platform = new_platform(CHEAP + SCHEDULE + "[alerts]" + MAILED)
     load_files(platform, history)
@@ -47,10 +48,14 @@ def test_a_week_with_a_holiday_and_late_files(new_platform, tmp_path):
         return done and metadata(platform, query, "up_for_reschedule") and not overdue(platform)
 
     drop(platform, daily[MONDAY].values())
+    old_log = support.aged(platform.home / "airflow/logs/dag_id=old/attempt=1.log", days=91)
     url, log = f"http://127.0.0.1:{(port := free_port())}", platform.home / "command.log"
     with (
         support.mail_server() as (mail, smtp),
-        support.running(support.command("--port", port), environment(platform) | smtp, log) as main,
+        support.proxy_server() as (proxied, proxy),
+        support.running(
+            support.command("--port", port), environment(platform) | smtp | proxy, log
+        ) as main,
     ):
         wait_for(lambda: f"Airflow is at {url}" in log.read_text(), "the start", [main])
         login = json.loads((platform.home / "airflow/password.json").read_text())
@@ -75,6 +80,9 @@ def test_a_week_with_a_holiday_and_late_files(new_platform, tmp_path):
         assert states("riskcore_daily") == expected
         assert results(platform) != results(reference)
 
+        quarterly, _ = write_regulatory(platform, date(2025, 4, 1), date(2025, 6, 30))
+        as_filed = quarterly.read_bytes()
+
         # A slip in the settings raises an alert, and stops nothing.
         toml.write_text(toml.read_text().replace("[airflow]", "[airflow]\nretrys = 1"))
         reruns = states("riskcore_late_files").count("success")
@@ -92,6 +100,11 @@ def test_a_week_with_a_holiday_and_late_files(new_platform, tmp_path):
         assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []
 
     assert results(platform) == results(reference)
+    assert proxied == []
+    assert not old_log.exists()
+    kept = [page.read_bytes() for page in platform.reports.glob("superseded/*/*.html")]
+    assert as_filed in kept
+    assert quarterly.read_bytes() not in kept
     query = "SELECT run_id FROM dag_run WHERE dag_id = 'riskcore_daily' ORDER BY id"
     assert metadata(platform, query) == [(f"scheduled__{day}T21:00:00-03:00",) for day in WEEK]
     assert all(list(platform.reports.rglob(f"*{day}*.html")) for day in WEEK)
@@ -118,3 +131,12 @@ def test_a_misspelt_notifier_gets_one_line(new_platform):
     assert refused.returncode == 1
     (line,) = refused.stderr.splitlines()
     assert line.startswith("alerts.notifier = 'airflow.providers.smtp.Nothing': ")
+
+
+def test_a_proxy_that_tasks_cannot_use_gets_one_line_without_its_password(platform):
+    proxy = {"all_proxy": f"socks4://user:s3cret@127.0.0.1:{free_port()}"}
+    refused = riskcore("airflow", "--port", free_port(), platform=platform, check=False, env=proxy)
+    assert refused.returncode == 1
+    (line,) = refused.stderr.splitlines()
+    assert line.startswith("Airflow cannot use the proxy settings")
+    assert "s3cret" not in line

@@ -2,6 +2,7 @@
 never on a command line."""
 
 import json
+import math
 import os
 import secrets
 import sys
@@ -12,11 +13,16 @@ from pathlib import Path
 from filelock import FileLock
 
 from db.connect import ensure_database, plain_url
+from riskcore.errors import RiskcoreError
 from riskcore.market.holidays import SAO_PAULO
+from riskcore.pipeline.airflow.proxies import bypass_for_api
 from riskcore.pipeline.workspace.platform import Platform, bundled
 
 USER = "admin"
 AIRFLOW = (sys.executable, "-P", "-m", "airflow")
+
+_QUEUED_TIMEOUT = 600
+"""Airflow's default for the seconds after which a queued task is sent to the queue afresh."""
 
 
 def airflow_home(platform: Platform) -> Path:
@@ -87,7 +93,33 @@ def environment(platform: Platform, inherited: Mapping[str, str]) -> dict[str, s
         traces={"otel_on": False},
         sentry={"sentry_on": False},
     )
-    return defaults | silent | dict(inherited) | fixed
+    waiting = _long_waits(platform.settings.airflow.queue_hours, inherited)
+    variables = defaults | silent | waiting | dict(inherited) | fixed
+    return variables | bypass_for_api(variables)
+
+
+def _long_waits(hours: float, inherited: Mapping[str, str]) -> dict[str, str]:
+    """Let a task wait that many hours for a worker, as the last months of a replay may have to.
+
+    Airflow sends a task to the queue afresh at each time-out, and by default fails it at the third,
+    whatever its retries. The time-out itself stays short, because it is also what recovers a task
+    that the broker has lost, and the life of the task's token.
+    """
+    given = inherited.get("AIRFLOW__SCHEDULER__TASK_QUEUED_TIMEOUT", _QUEUED_TIMEOUT)
+    try:
+        timeouts = math.ceil(3600 * hours / float(given))
+    except (ValueError, ZeroDivisionError):
+        raise RiskcoreError(
+            f"AIRFLOW__SCHEDULER__TASK_QUEUED_TIMEOUT is {given!r}; expected seconds above 0."
+        ) from None
+    # A task must be sent afresh before its token is refused, so the check comes within the leeway.
+    return _variables(
+        scheduler={
+            "num_stuck_in_queued_retries": max(timeouts - 1, 0),
+            "task_queued_timeout_check_interval": 15,
+        },
+        api_auth={"jwt_leeway": 60},
+    )
 
 
 def _variables(**sections: Mapping[str, object]) -> dict[str, str]:

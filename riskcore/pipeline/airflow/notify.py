@@ -45,7 +45,7 @@ def alert_failure(context: Context) -> None:
     if task.dag_id == DAILY:
         with suppress(RiskcoreError, ValueError):  # a bad date may be the very failure
             day = day_of(settings, context)
-    error = context.get("exception") or "its process ended, or stopped answering."
+    error = context.get("exception") or _silent_cause(settings, context)
     cause = (failure_message(error) if isinstance(error, Exception) else None) or str(error)
     cause = cause.strip().partition("\n")[0][:500]
     message = f"{task.dag_id} failed in {task.task_id} ({day or task.run_id}): {cause}"
@@ -60,6 +60,17 @@ def alert_failure(context: Context) -> None:
         log.exception("Could not store the alert: %s", message)
         if settings.alerts.notifier:
             _send(settings.alerts, alert, context)
+
+
+def _silent_cause(settings: Settings, context: Context) -> str:
+    """Why a task failed that raised nothing. It gets a host name when a worker starts it."""
+    if context["ti"].hostname:
+        return "its process ended or stopped answering, or no worker started it again."
+    return (
+        "no worker started it. Check that the workers are running and can reach Airflow's API; if "
+        f"they were busy for {settings.airflow.queue_hours:g} hours, add some or raise "
+        "airflow.queue_hours."
+    )
 
 
 def _notifier(settings: AlertSettings) -> BaseNotifier:

@@ -21,6 +21,7 @@ from db.connect import connect
 from db.embedded import port_is_free
 from db.errors import DatabaseError
 from riskcore.errors import RiskcoreError
+from riskcore.pipeline.airflow import logs, proxies
 from riskcore.pipeline.airflow.environment import AIRFLOW, address, airflow_home, environment
 from riskcore.pipeline.workspace.platform import Platform, embedded_server
 
@@ -35,7 +36,10 @@ _PATIENCE = 20
 
 def hand_over(platform: Platform, arguments: Sequence[str]) -> NoReturn:
     """Become Airflow's own command, configured for this platform."""
-    os.execve(sys.executable, [*AIRFLOW, *arguments], environment(platform, os.environ))
+    if arguments[0] in ("scheduler", "celery"):  # they run the tasks
+        proxies.check_usable()
+    variables = proxies.for_command(arguments[0], environment(platform, os.environ))
+    os.execve(sys.executable, [*AIRFLOW, *arguments], variables)
 
 
 def serve(platform: Platform, port: int, ready: Callable[[str], None]) -> None:
@@ -46,15 +50,16 @@ def serve(platform: Platform, port: int, ready: Callable[[str], None]) -> None:
                 f"Port {port} is in use; free it, or choose another with --port or airflow.port "
                 "in riskcore.toml."
             )
+        proxies.check_usable()
         variables = environment(platform, os.environ) | address(port)
         if platform.settings.alerts.notifier:
             _check_notifier(variables)
         log.info("Starting Airflow...")
-        logs = airflow_home(platform) / "services"
-        logs.mkdir(exist_ok=True)
+        folder = airflow_home(platform) / "services"
+        folder.mkdir(exist_ok=True)
         services: list[_Service] = []
         try:
-            services.append(migration := _Service(("db", "migrate"), variables, logs))
+            services.append(migration := _Service(("db", "migrate"), variables, folder))
             while migration.process.poll() is None:
                 if stop.wait(0.2):
                     return
@@ -65,6 +70,8 @@ def serve(platform: Platform, port: int, ready: Callable[[str], None]) -> None:
 
             def watch_until(done: Callable[[], bool]) -> bool:
                 while not stop.wait(1):
+                    for service in services:
+                        logs.rotate(service.log)
                     dead = [service for service in services if service.process.poll() is not None]
                     if dead and _database_is_back(platform, stop):
                         for service in dead:
@@ -74,10 +81,10 @@ def serve(platform: Platform, port: int, ready: Callable[[str], None]) -> None:
                 return False
 
             for name in ("api-server", "dag-processor"):
-                services.append(_Service((name,), variables, logs))
+                services.append(_Service((name,), variables, folder))
             # Tasks report to the API, so nothing is scheduled until it answers.
             if watch_until(lambda: _is_healthy(url, "metadatabase")):
-                services.append(_Service(_SCHEDULER, variables, logs))
+                services.append(_Service(_SCHEDULER, variables, folder))
                 if watch_until(lambda: _is_healthy(url, "scheduler", "dag_processor")):
                     ready(url)
                     watch_until(lambda: False)
@@ -88,12 +95,12 @@ def serve(platform: Platform, port: int, ready: Callable[[str], None]) -> None:
 
 
 class _Service:
-    def __init__(self, command: Sequence[str], variables: Mapping[str, str], logs: Path) -> None:
-        self._command, self._variables = command, variables
+    def __init__(self, command: Sequence[str], variables: Mapping[str, str], folder: Path) -> None:
+        self._command, self._variables = command, proxies.for_command(command[0], variables)
         self._starts: list[float] = []
-        self.log = logs / f"{command[0]}.log"
+        self.log = folder / f"{command[0]}.log"
         if self.log.exists():
-            self.log.replace(self.log.with_suffix(".previous.log"))
+            self.log.replace(logs.previous(self.log))
         self._start()
 
     def restart(self) -> None:

@@ -10,7 +10,7 @@ from airflow.sdk import Context
 from airflow.sdk.exceptions import AirflowSkipException
 
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline.airflow import alerts, arrivals, dates, notify
+from riskcore.pipeline.airflow import alerts, arrivals, dates, logs, notify, quarters
 from riskcore.pipeline.airflow.stages import Stage, stages
 from riskcore.pipeline.engine.run import (
     Job,
@@ -118,6 +118,7 @@ def publish(platform: Platform, listed: Sequence[str], context: Context) -> None
     notify.send_pending(platform, context)
     for day in days:
         log.info("Wrote %s.", write_daily(platform, day))
+    _renew_quarters(platform, days, context)
     check_official(platform, arrivals.failures(platform, days))
 
 
@@ -125,7 +126,8 @@ def late_days(platform: Platform, context: Context) -> list[str]:
     """Take in what has come, and list the dates that it makes due again.
 
     A new run first lets one poll pass, so that a rerun that keeps failing does not spin. After a
-    quiet day it is skipped, and the next starts a new log with its tries restored.
+    quiet day it is skipped, and the next starts a new log with its tries restored. Old logs are
+    pruned whenever a watch ends, which is at least once a day.
     """
     now = datetime.now(UTC)
     age = now - (context["dag_run"].start_date or now)
@@ -134,7 +136,10 @@ def late_days(platform: Platform, context: Context) -> list[str]:
     arrivals.take_inbox(platform)
     days = arrivals.overdue(platform)
     notify.send_pending(platform, context)
-    if not days and age > timedelta(days=1):
+    if not days and age <= timedelta(days=1):
+        return []
+    logs.prune(platform.home / "airflow" / "logs", platform.settings.airflow.log_days)
+    if not days:
         raise AirflowSkipException("No late file came.")
     return [day.isoformat() for day in days]
 
@@ -165,8 +170,9 @@ def replay_history(platform: Platform, months: Sequence[Work]) -> list[Work]:
     return [_work(job) for job in history_jobs(platform, days, _job(months[0]))]
 
 
-def check_replay(platform: Platform, months: Sequence[Work]) -> None:
+def check_replay(platform: Platform, months: Sequence[Work], context: Context) -> None:
     days = [day for month in months for day in _job(month).days]
+    _renew_quarters(platform, days, context)
     ran = arrivals.failures(platform, days)
     check_official(platform, [done for done in ran if done.model in (months[0]["models"] or ())])
 
@@ -192,9 +198,12 @@ def quarter_is_complete(platform: Platform, context: Context) -> str | None:
 
 
 def report_quarter(platform: Platform, last: str) -> None:
-    from riskcore.pipeline.commands.report import write_regulatory
+    quarters.write_report(platform, date.fromisoformat(last))
 
-    log.info("Wrote %s.", write_regulatory(platform, *dates.quarter_of(date.fromisoformat(last))))
+
+def _renew_quarters(platform: Platform, days: Sequence[date], context: Context) -> None:
+    quarters.renew_reports(platform, min(days))
+    notify.send_pending(platform, context)
 
 
 def _run(platform: Platform, job: Job) -> None:

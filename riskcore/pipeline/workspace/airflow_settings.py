@@ -57,6 +57,15 @@ class AirflowSettings(Section):
     retries: int = Field(default=2, ge=0, description="Further tries of a task that broke.")
     retry_seconds: float = Field(default=120, ge=0, description="The pause before each of them.")
     task_minutes: float = Field(default=60, gt=0, description="The longest that a task may run.")
+    queue_hours: float = Field(
+        default=12,
+        gt=0,
+        description="The longest that a task may wait for a free worker, where there are Celery "
+        "workers.",
+    )
+    log_days: int = Field(
+        default=90, ge=0, description="How many days the tasks' logs are kept; 0 keeps them all."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
