@@ -14,7 +14,9 @@ _FIGURES = ("statistic", "p_value", "p_value_finite")
 _LOSSES = ("quantile_loss", "lopez_loss", "exposure_loss", "confidence_p_value")
 
 
-def _level(value: float) -> float:
+def _level(value: float | None) -> float | None:
+    if value is None:
+        return None
     level = round(value / 100, 10) if value >= 50 else value
     if not 0.5 <= level <= 0.99999:
         raise typer.BadParameter(f"{value:g} is not a confidence level (expected such as 0.99)")
@@ -23,7 +25,12 @@ def _level(value: float) -> float:
 
 def backtest(
     file: Annotated[Path, typer.Argument(help="A table of date, pnl (or return) and var.")],
-    level: Annotated[float, typer.Option(callback=_level, help="The VaR's confidence.")] = 0.99,
+    level: Annotated[
+        float | None,
+        typer.Option(
+            callback=_level, help="The VaR's confidence: 0.99, unless its header says otherwise."
+        ),
+    ] = None,
     horizon: Annotated[
         int, typer.Option(min=1, max=250, help="The VaR's horizon; above 1, daily rows overlap.")
     ] = 1,

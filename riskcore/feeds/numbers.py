@@ -10,6 +10,7 @@ from riskcore.feeds.sheets import Cell, Number
 MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 BLANKS = frozenset(
     {"", ".", "-", "--", "–", "—", "na", "n/a", "#n/a", "n/d", "#n/d", "nd", "nan", "null", "none"}
+    | {"#n/a n/a"}  # Bloomberg's
 )
 
 _CURRENCY = re.compile(r"(?:R|US)?\$|BRL|USD", re.I)
@@ -25,7 +26,7 @@ _LONGEST = 80
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 5 and cell.casefold() in BLANKS
+    return isinstance(cell, str) and len(cell) < 9 and cell.casefold() in BLANKS
 
 
 def parse_number(cell: Cell, mark: DecimalMark) -> Number | None:

@@ -5,7 +5,9 @@ from datetime import date
 from functools import lru_cache
 
 from riskcore.errors import RiskcoreError
+from riskcore.feeds import products
 from riskcore.feeds.dates import MONTHS
+from riskcore.feeds.names import split_name
 from riskcore.feeds.rows import BondMark, OptionQuote, Settlement
 from riskcore.feeds.text import shown
 from riskcore.feeds.units import YIELDS
@@ -54,6 +56,18 @@ def settlement(
             )
         rate = round(rate, 5 if di1_price(round(rate, 5), days) == pu else 10)
     return Settlement(day, name, expiry, days, pu, rate)
+
+
+def is_contract_code(code: str) -> bool:
+    """Whether `code` has the form of a DI1 contract's, in any spelling that `settlement` takes."""
+    match = _CODE.fullmatch(_without_vendor(code))
+    return bool(match and (len(match[1]) == 1 or match[1].lower() in MONTHS))
+
+
+def _without_vendor(code: str) -> str:
+    """`F25` for the likes of `ODF25 Comdty` and `DI1FF25`."""
+    product, term = split_name(code)
+    return (term if product is products.DI1 else code).upper()
 
 
 def bond_mark(
@@ -110,7 +124,7 @@ def _contract(
     if not code and maturity is None:
         raise RiskcoreError("has neither a contract code nor a maturity")
     if code:
-        match = _CODE.fullmatch(code.upper())
+        match = _CODE.fullmatch(_without_vendor(code))
         due = match and (MONTH_CODES.find(match[1]) + 1 if len(match[1]) == 1 else None)
         due = due or (match and MONTHS.get(match[1].lower()))
         if not (match and due):

@@ -1,26 +1,25 @@
-"""The one reader of tables: finds the header, then gives whole columns as typed values.
+"""The one reader of tables: gives whole columns as typed values.
 
 A decimal mark or a date order is settled for a column at once, from what the file proves. What the
 file leaves open is an error that names the flag to give.
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cached_property
 from itertools import chain, compress
-from pathlib import Path
 from typing import TypeVar
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import limits
+from riskcore.feeds.body import Body
 from riskcore.feeds.dates import ORDERS, parse_date, proof_of_order
-from riskcore.feeds.documents import read_bytes, unpack
-from riskcore.feeds.layout import Layout, top_rows, unrecognised
+from riskcore.feeds.layout import Layout
 from riskcore.feeds.numbers import MARKS, is_ambiguous, is_blank, parse_number, proof_of_mark
 from riskcore.feeds.options import DateOrder, DecimalMark, ReadOptions
-from riskcore.feeds.sheets import Cell, Sheet, sheets
-from riskcore.feeds.text import folded, key, shown, tidy
+from riskcore.feeds.sheets import Cell
+from riskcore.feeds.text import folded, shown, tidy
 from riskcore.market.holidays import FIRST_YEAR, LAST_YEAR
 
 _T = TypeVar("_T")
@@ -28,7 +27,6 @@ _Choice = TypeVar("_Choice", DecimalMark, DateOrder)
 Column = str | int
 """A field of the layout, or a position in the header."""
 
-_FOOTER = re.compile(r"#|((grand |sub)?total|totais|soma|fonte|source|notes?|obs)\b", re.I)
 _SAMPLE_ROWS = 500
 _ANY = (-1e18, 1e18)
 _USUAL_MARK: dict[str | None, DecimalMark] = {",": "point", ";": "comma"}
@@ -37,19 +35,15 @@ _USUAL_MARK: dict[str | None, DecimalMark] = {",": "point", ";": "comma"}
 class Table:
     """The rows under a header. `lines[row]` is where a row stands in the file."""
 
-    def __init__(
-        self, sheet: Sheet, line: int, headers: list[str], layout: Layout, options: ReadOptions
-    ) -> None:
-        self.name, self.headers, self.layout, self.options = sheet.name, headers, layout, options
-        self.sheet = sheet
-        self.positions = layout.positions(f"{sheet.name}, line {line}", headers)
-        kept = range(len(headers)) if layout.open_ended else self.positions.values()
-        self._columns: dict[int, list[Cell]] = {position: [] for position in kept}
-        self._sample: list[Sequence[Cell]] = []
-        self.lines: list[int] = []
-        self._collect(line)
-        if not self.lines:
-            raise RiskcoreError(f"{self.name}: there are no rows under the header")
+    def __init__(self, body: Body, layout: Layout, options: ReadOptions) -> None:
+        self.sheet, self.name, self.headers = body.sheet, body.sheet.name, body.headers
+        self.layout, self.options = layout, options
+        self.where = f"{self.name}, line {body.header_line}"
+        self.positions = layout.positions(self.headers)
+        self.meanings = {at: field for field, at in self.positions.items()}
+        """What each column that is read stands for. A reader adds those that it finds itself."""
+        self.lines, self._columns = body.lines, body.columns
+        self._sample = [column[:_SAMPLE_ROWS] for column in body.columns]
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -58,11 +52,13 @@ class Table:
         return field in self.positions
 
     def others(self) -> list[int]:
-        """The columns of an open-ended table that are no field and are not empty."""
+        """The columns that are no field of the layout and are not empty."""
         taken = self.positions.values()
-        return [at for at, cells in self._columns.items() if at not in taken and any(cells)]
+        return [at for at, cells in enumerate(self._columns) if at not in taken and any(cells)]
 
     def header(self, column: Column) -> str:
+        if isinstance(column, str) and not self.has(column):
+            return f"--{column}"
         position = self.positions[column] if isinstance(column, str) else column
         return shown(self.headers[position]) or f"column {position + 1}"
 
@@ -70,16 +66,17 @@ class Table:
         return RiskcoreError(f"{self.name}, line {self.lines[row]}: {problem}")
 
     def cells(self, column: Column) -> list[Cell]:
-        """The column as written. A field that is absent is empty in every row."""
-        position = self.positions.get(column) if isinstance(column, str) else column
-        return [""] * len(self) if position is None else self._columns[position]
+        """The column as written. An absent field has its flag's value in every row, or none."""
+        if isinstance(column, str) and not self.has(column):
+            return [self.layout.given(self.options).get(column, "")] * len(self)
+        return self._columns[self.positions[column] if isinstance(column, str) else column]
 
     def keep(self, wanted: Sequence[bool], others: str) -> list[str]:
         """Drop the other rows, and give a note on them if there are any."""
         if not any(wanted):
             raise RiskcoreError(f"{self.name}: has only rows {others}")
         self.lines = list(compress(self.lines, wanted))
-        self._columns = {at: list(compress(cells, wanted)) for at, cells in self._columns.items()}
+        self._columns = [list(compress(cells, wanted)) for cells in self._columns]
         dropped = len(wanted) - len(self)
         return [f"{dropped:,} row(s) {others} were left out"] if dropped else []
 
@@ -212,17 +209,23 @@ class Table:
         open_cells = [c for c in distinct if len({parse_date(c, order) for order in ORDERS}) > 1]
         if not open_cells:
             return "dmy"
-        elsewhere = proof_of_order(c for c in self._sampled if not str(c).isdecimal())
-        if len(elsewhere) == 1:
-            return next(iter(elsewhere))
-        brazilian = self.layout.is_portuguese(self.headers) or self.sheet.separator == ";"
-        if brazilian or re.match(r"\d+\.\d+\.", str(open_cells[0])):
+        if order := self.usual_date_order():
+            return order
+        if re.match(r"\d+\.\d+\.", str(open_cells[0])):
             return "dmy"
         raise self.error(
             cells.index(open_cells[0]),
             f"{self.header(column)} has {shown(open_cells[0])}, and nothing in the file shows "
             "whether the day or the month comes first. Give --dates dmy or --dates mdy",
         )
+
+    def usual_date_order(self) -> DateOrder | None:
+        """The order that any column proves, or else that of Portuguese headers or semicolons."""
+        proofs = proof_of_order(cell for cell in self._sampled if not cell.isdecimal())
+        if len(proofs) == 1:
+            return next(iter(proofs))
+        brazilian = self.layout.is_portuguese(self.headers) or self.sheet.separator == ";"
+        return "dmy" if brazilian else None
 
     def _decimal_mark(
         self, column: Column, plausible: tuple[float, float], whole: bool
@@ -271,85 +274,6 @@ class Table:
     @cached_property
     def _sampled(self) -> list[str]:
         """Text from every column of the first rows, and of the rows that are kept."""
-        cells = chain(chain.from_iterable(self._sample), *self._columns.values())
-        return [cell.strip() for cell in dict.fromkeys(cells) if isinstance(cell, str)]
-
-    def _is_undated(self, row: Sequence[Cell], lead: str) -> bool:
-        """Tells a total or a note from the row of a book that happens to be called Total."""
-        at = self.positions.get("date")
-        if at is None:
-            return not any(row[1:])
-        return at >= len(row) or row[at] is lead or not re.search(r"\d", str(row[at]))
-
-    def _collect(self, header_line: int) -> None:
-        width = named = len(self.headers)
-        while named and not self.headers[named - 1]:
-            named -= 1
-        header_keys = [key(header) for header in self.headers]
-        first_header = self.headers[0].casefold()
-        columns = list(self._columns.items())
-        shared: dict[Cell, Cell] = {}
-        short = None
-        for line, cells in self.sheet.rows():
-            if line <= header_line:
-                continue
-            row = [c.strip() if isinstance(c, str) else c for c in cells]
-            lead = next(filter(None, row), None)
-            if lead is None:
-                continue
-            if isinstance(lead, str) and not lead[0].isdigit():
-                if _FOOTER.match(lead) and self._is_undated(row, lead):
-                    continue
-                repeated = str(row[0]).casefold() == first_header
-                if repeated and [key(str(cell)) for cell in row] == header_keys:
-                    continue
-            if len(row) > named and any(row[named:]) and self.sheet.separator:
-                raise RiskcoreError(
-                    f"{self.name}, line {line}: has more values than the header's {named} "
-                    f"columns. Quote any value that contains {self.sheet.separator!r}"
-                )
-            short = line if len(row) < named else None
-            row += [""] * (width - len(row))
-            for position, column in columns:
-                column.append(shared.setdefault(row[position], row[position]))
-            if len(self.lines) < _SAMPLE_ROWS:
-                self._sample.append(row)
-            self.lines.append(line)
-        if short and self.sheet.ends_mid_line:
-            raise RiskcoreError(
-                f"{self.name}, line {short}: the file is truncated in the middle of this row. "
-                "Download or save it again"
-            )
-
-
-def find_tables(
-    views: Sequence[Sheet], layouts: Sequence[Layout], options: ReadOptions
-) -> Iterator[Table]:
-    """The table of a text document, or of each sheet that has one, in the first layout to fit."""
-    for sheet in views:
-        found = (
-            Table(sheet, line, headers, layout, options)
-            for line, headers in top_rows(sheet)
-            if len(views) == 1 or not sheet.separator or len(headers) > 1
-            for layout in layouts
-            if layout.fits(headers)
-        )
-        if (table := next(found, None)) is not None:
-            yield table
-            if sheet.separator:
-                return
-
-
-def read_table(path: Path, layout: Layout, options: ReadOptions | None = None) -> Table:
-    """The one table of `layout` in a CSV or xlsx file, plain or compressed."""
-    options = options or ReadOptions()
-    documents = unpack(str(path), read_bytes(path))
-    if len(documents) > 1:
-        raise RiskcoreError(f"{path}: holds {len(documents)} files, and one table is expected")
-    views = sheets(documents[0], options)
-    tables = list(find_tables(views, [layout], options))
-    if not tables:
-        raise unrecognised(str(path), views, [layout])
-    if len(tables) > 1:
-        raise RiskcoreError(f"{path}: several sheets hold {layout.title}. Choose one with --sheet")
-    return tables[0]
+        read = range(len(self.headers)) if self.layout.open_ended else self.positions.values()
+        cells = chain(*self._sample, *(self._columns[at] for at in read))
+        return [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]

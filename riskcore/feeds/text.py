@@ -88,6 +88,11 @@ def key(text: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", folded(text).replace("%", " pct ")))
 
 
+def spaced(text: str) -> str:
+    """`text` with the words of `NetPosition` or `ESHistorico` set apart."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)
+
+
 def shown(cell: object) -> str:
     """A cell as an error quotes it: on one line, and short."""
     text = "".join(c if c.isprintable() else " " for c in str(cell)[:61])

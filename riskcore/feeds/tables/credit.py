@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from riskcore.errors import RiskcoreError
+from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, PORTFOLIO, RATING, Layout
 from riskcore.feeds.numbers import is_blank
 from riskcore.feeds.rows import Batch, Loan, RatingEvent, TransitionCell, batch
@@ -13,7 +14,7 @@ from riskcore.feeds.table import Column, Table
 from riskcore.feeds.text import key, shown, tidy
 from riskcore.market.calendar import Calendars
 
-MATRIX = Layout(
+_MATRIX = Layout(
     "rating transitions",
     {
         "from": "from from_to from_rating initial_rating | de de_para origem rating_inicial",
@@ -23,7 +24,7 @@ MATRIX = Layout(
     open_ended=True,
     accepts=lambda headers: sum(map(bool, headers)) > 2,
 )
-LOANS = Layout(
+_LOANS = Layout(
     "loans",
     {
         "date": DATE,
@@ -33,8 +34,9 @@ LOANS = Layout(
         "lgd": "lgd lgd_pct loss_given_default | perda_dado_default perda_dada_a_inadimplencia",
     },
     ("date", "portfolio", "rating", "exposure", "lgd"),
+    from_flags=("portfolio", "date"),
 )
-HISTORY = Layout(
+_HISTORY = Layout(
     "rating events",
     {
         "date": f"rating_date {DATE}",
@@ -43,7 +45,7 @@ HISTORY = Layout(
     },
     ("date", "rating"),
     open_ended=True,
-    accepts=lambda headers: len(LOANS.missing(headers)) > 1,
+    accepts=lambda headers: len(_LOANS.missing(headers)) > 1,
 )
 
 _NOT_RATED = ("nr", "n_r", "not_rated", "wr", "withdrawn", "sem_rating")
@@ -59,6 +61,7 @@ def read_matrix(table: Table, _: Calendars) -> list[Batch]:
     spelling = {rating.casefold(): rating for rating in ratings}
     if len(ratings) < 2 or len(spelling) < len(ratings) or "" in spelling:
         raise RiskcoreError(f"{table.name}: needs one named column for each of two or more ratings")
+    table.meanings |= {at: f"to {rating}" for at, rating in zip(columns, ratings, strict=True)}
     starts = table.texts("from")
     for row, start in enumerate(starts):
         if start.casefold() not in spelling:
@@ -123,7 +126,7 @@ def read_loans(table: Table, _: Calendars) -> list[Batch]:
         for (portfolio, day), held in snapshots.items()
         for number, (rating, exposure, loss, line) in enumerate(sorted(held), 1)
     )
-    return [batch(table.name, LOANS.title, loans)]
+    return [batch(table.name, _LOANS.title, loans)]
 
 
 def _require_default_last(
@@ -178,4 +181,54 @@ def _key_columns(table: Table) -> list[Column]:
             f"{table.name}: has no {unknown[0] if unknown else 'id'} column. Name those that "
             f"identify a borrower with --key A,B (from {', '.join(map(shown, table.headers[:12]))})"
         )
-    return [positions[key(name)] for name in table.options.key] or ["id"]
+    if not table.options.key:
+        return ["id"]
+    columns = [positions[key(name)] for name in table.options.key]
+    table.meanings.pop(table.positions.get("id", -1), None)
+    table.meanings |= dict.fromkeys(columns, "id")
+    return [*columns]
+
+
+def _no_rating_has_a_column(table: Table) -> Doubt | None:
+    ratings = {tidy(header).casefold() for header in table.headers}
+    starts = [tidy(str(cell)) for cell in table.cells("from")]
+    if any(start.casefold() in ratings for start in starts):
+        return None
+    return Doubt(f"{shown(starts[0])} has no column", row=0, is_proof=True)
+
+
+def _no_borrower(table: Table) -> Doubt | None:
+    if table.has("id") or table.options.key:
+        return None
+    headers = ", ".join(map(shown, table.headers[:12]))
+    return Doubt(
+        f"there is no id column, and no --key A,B names a borrower (from {headers})", is_proof=True
+    )
+
+
+MATRIX = TableKind(
+    name="matrix",
+    layout=_MATRIX,
+    read=read_matrix,
+    example="from,A,B,D\nA,0.85,0.10,0.05\nB,0.10,0.75,0.15\n",
+    is_market_data=False,
+    doubts=(_no_rating_has_a_column,),
+    stored_as="transition matrix",
+)
+HISTORY = TableKind(
+    name="rating-history",
+    layout=_HISTORY,
+    read=read_history,
+    example="id,date,rating\nacme,2023-03-14,A\nacme,2025-03-14,B\n",
+    is_market_data=False,
+    doubts=(_no_borrower,),
+    stored_as="rating history",
+)
+LOANS = TableKind(
+    name="loans",
+    layout=_LOANS,
+    read=read_loans,
+    example="date,portfolio,rating,exposure,lgd\n2025-03-14,retail,B,250000,0.45\n",
+    is_market_data=False,
+    signs=("lgd",),
+)

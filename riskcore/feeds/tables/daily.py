@@ -1,16 +1,25 @@
 """A date and a value: users' own series, and CSV exports of SGS, FRED, Yahoo and Investing.com."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import series
-from riskcore.feeds.layout import DATE, Layout
+from riskcore.feeds.body import read_body
+from riskcore.feeds.dates import ORDERS, parse_date
+from riskcore.feeds.documents import Document
+from riskcore.feeds.kind import TableKind
+from riskcore.feeds.layout import DATE, Layout, top_rows
+from riskcore.feeds.options import ReadOptions
+from riskcore.feeds.recognition import Candidate, choose, fitting
 from riskcore.feeds.rows import Batch
+from riskcore.feeds.sheets import Sheet
 from riskcore.feeds.table import Column, Table
 from riskcore.feeds.text import key, shown
 from riskcore.feeds.units import unit_in_header
 from riskcore.market.calendar import Calendars
+from riskcore.market.holidays import FIRST_YEAR
 
 LAYOUT = Layout(
     "daily values",
@@ -30,6 +39,7 @@ _NOT_VALUES = {
     "open",
     "high",
     "low",
+    "adjusted",
     "abertura",
     "maxima",
     "minima",
@@ -38,7 +48,47 @@ _NOT_VALUES = {
 
 def read(table: Table, _: Calendars) -> list[Batch]:
     """One series; or, where none is chosen, each column that is headed by a series' name."""
-    return [_read_column(table, column) for column in _value_columns(table)]
+    columns = _value_columns(table)
+    table.meanings.pop(table.positions.get("value", -1), None)
+    return [_read_column(table, column) for column in columns]
+
+
+KIND = TableKind(
+    name="series",
+    layout=LAYOUT,
+    read=read,
+    example="date,ibovespa\n2025-03-13,125637.11\n2025-03-14,128957.09\n",
+    is_market_data=True,
+    stored_as="daily series",
+)
+
+
+def recognise_series(
+    document: Document, views: Sequence[Sheet], options: ReadOptions
+) -> list[Candidate]:
+    """The one table of a document that is of no other kind, if it is named as a series."""
+    tables = [table for (table,) in fitting(views, [LAYOUT], options)]
+    tables = tables or list(_headless(views, options))
+    names = (document.stem, *(header for table in tables for header in table.headers))
+    two_columns = any(len(table.others()) + len(table.positions) == 2 for table in tables)
+    if not (options.series or options.kind or two_columns or any(map(series.named_in, names))):
+        return []
+    if len(tables) > 1:
+        raise RiskcoreError(f"{document.name}: has several sheets. Choose one with --sheet")
+    return [choose([Candidate(KIND, table)]) for table in tables]
+
+
+def _headless(views: Sequence[Sheet], options: ReadOptions) -> Iterator[Table]:
+    """Two columns that begin with a date, under no header or one that is not known."""
+    for sheet in views:
+        above = ["date", "value"]
+        for line, cells in top_rows(sheet):
+            if len(cells) == 2 and any(parse_date(cells[0], order) for order in ORDERS):
+                yield Table(read_body(sheet, line - 1, ["date", above[1]], 0), LAYOUT, options)
+                return
+            if len(cells) == 2 and re.search(r"\d\d", cells[0]):
+                break
+            above = cells if len(cells) == 2 and cells[1] else above
 
 
 def _value_columns(table: Table) -> Sequence[Column]:
@@ -70,8 +120,13 @@ def _read_column(table: Table, column: Column) -> Batch:
     header = table.header(column)
     name = series.identify(table.name, table.sheet.stem, header, table.options)
     is_rate = name in (*series.OVERNIGHT, "us_rate")
-    values = table.optional_numbers(column, series.SERIES[name].plausible, percent=is_rate)
-    entries = list(zip(table.lines, table.dates("date"), values, strict=True))
+    table.meanings[table.positions[column] if isinstance(column, str) else column] = name
+    days = table.dates("date")
+    low, high = series.SERIES[name].plausible
+    if low > 0 and min(days).year < FIRST_YEAR:
+        low /= 10  # The plausible levels are those of our times: the S&P 500 stood at 4 in 1932.
+    values = table.optional_numbers(column, (low, high), percent=is_rate)
+    entries = list(zip(table.lines, days, values, strict=True))
     stated = unit_in_header(header) or series.unit_in_name(table.sheet.stem)
     if stated == "decimal-year" and any(str(cell).endswith("%") for cell in table.cells(column)):
         stated = None

@@ -5,7 +5,10 @@ from functools import partial
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import quotes, series
+from riskcore.feeds.evidence import ignored_header, none_is, other_product
+from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, MATURITY, Layout
+from riskcore.feeds.names import bond_named
 from riskcore.feeds.rows import Batch, CopomMeeting, Observation, ZeroRate, batch
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table
@@ -16,7 +19,7 @@ from riskcore.market.curve import LONGEST_TENOR
 
 _RATE = "rate_pct rate_decimal rate yield | taxa taxa_pct taxa_aa taxa_pct_aa"
 
-SETTLEMENTS = Layout(
+_SETTLEMENTS = Layout(
     "DI1 settlements",
     {
         "date": DATE,
@@ -31,16 +34,16 @@ SETTLEMENTS = Layout(
     },
     ("date", "contract_code maturity", "settlement_pu settlement_rate_pct"),
 )
-ZERO_CURVE = Layout(
+_ZERO_CURVE = Layout(
     "zero curves",
     {
         "date": DATE,
         "business_days": "business_days bdays biz_days | dias_uteis du prazo_du prazo_dias_uteis",
-        "rate_pct": f"zero_rate_pct zero_rate {_RATE}",
+        "rate_pct": f"zero_rate_pct zero_rate r_252 {_RATE}",
     },
     ("date", "business_days", "rate_pct"),
 )
-BOND_MARKS = Layout(
+_BOND_MARKS = Layout(
     "bond marks",
     {
         "date": DATE,
@@ -52,7 +55,7 @@ BOND_MARKS = Layout(
     },
     ("date", "bond", "maturity", "indicative_rate_decimal pu"),
 )
-OPTIONS = Layout(
+_OPTIONS = Layout(
     "IDI options",
     {
         "date": DATE,
@@ -63,12 +66,12 @@ OPTIONS = Layout(
     },
     ("date", "type", "expiry", "strike", "premium"),
 )
-INDEX = Layout(
+_INDEX = Layout(
     "the IDI index",
     {"date": DATE, "index": "index | indice", "value": "value level | valor"},
     ("date", "index", "value"),
 )
-MEETINGS = Layout(
+_MEETINGS = Layout(
     "Copom meetings",
     {"decision_date": "decision_date decision | data_da_decisao data_decisao decisao"},
     ("decision_date",),
@@ -84,7 +87,7 @@ _SIDES = {"call": True, "c": True, "compra": True} | dict.fromkeys(
 def read_settlements(table: Table, calendars: Calendars) -> list[Batch]:
     notes = []
     if table.has("commodity"):
-        is_di1 = [str(cell).upper().startswith("DI1") for cell in table.cells("commodity")]
+        is_di1 = [_is_di1(str(cell)) for cell in table.cells("commodity")]
         notes = table.keep(is_di1, "of other commodities")
     rows = table.build(
         partial(quotes.settlement, calendars),
@@ -94,7 +97,7 @@ def read_settlements(table: Table, calendars: Calendars) -> list[Batch]:
         table.optional_numbers("settlement_pu", (1_000, quotes.DI1_PRICES[1])),
         yields(table, "settlement_rate_pct"),
     )
-    return [batch(table.name, SETTLEMENTS.title, rows, notes)]
+    return [batch(table.name, _SETTLEMENTS.title, rows, notes)]
 
 
 def read_zero_curve(table: Table, _: Calendars) -> list[Batch]:
@@ -106,7 +109,7 @@ def read_zero_curve(table: Table, _: Calendars) -> list[Batch]:
     tenors = table.numbers("business_days", (1, LONGEST_TENOR), whole=True)
     rates = table.required("rate_pct", yields(table, "rate_pct"))
     rows = table.build(point, table.market_dates("date"), tenors, rates)
-    return [batch(table.name, ZERO_CURVE.title, rows)]
+    return [batch(table.name, _ZERO_CURVE.title, rows)]
 
 
 def read_bond_marks(table: Table, calendars: Calendars) -> list[Batch]:
@@ -125,7 +128,7 @@ def read_bond_marks(table: Table, calendars: Calendars) -> list[Batch]:
         yields(table, "indicative_rate_decimal"),
         table.optional_numbers("pu", quotes.BOND_PRICES),
     )
-    return [batch(table.name, BOND_MARKS.title, rows, notes)]
+    return [batch(table.name, _BOND_MARKS.title, rows, notes)]
 
 
 def read_options(table: Table, calendars: Calendars) -> list[Batch]:
@@ -142,7 +145,7 @@ def read_options(table: Table, calendars: Calendars) -> list[Batch]:
         table.numbers("strike", (10_000, 1e8)),
         table.numbers("premium", (0, 1e7)),
     )
-    return [batch(table.name, OPTIONS.title, rows)]
+    return [batch(table.name, _OPTIONS.title, rows)]
 
 
 def read_index(table: Table, _: Calendars) -> list[Batch]:
@@ -159,4 +162,96 @@ def read_index(table: Table, _: Calendars) -> list[Batch]:
 
 def read_meetings(table: Table, _: Calendars) -> list[Batch]:
     rows = table.build(CopomMeeting, table.market_dates("decision_date"))
-    return [batch(table.name, MEETINGS.title, rows)]
+    return [batch(table.name, _MEETINGS.title, rows)]
+
+
+def _is_di1(commodity: str) -> bool:
+    return commodity.upper().startswith("DI1")
+
+
+def _not_di1(table: Table) -> Doubt | None:
+    """A commodity column picks out the DI1 rows. Without one, every row must be of DI1."""
+    if table.has("commodity"):
+        return none_is("commodity", _is_di1, "DI1")(table)
+    no_contract = none_is(
+        "contract_code", quotes.is_contract_code, "a contract (expected a code such as DI1F27)"
+    )
+    return no_contract(table) or other_product("DI1")(table)
+
+
+def _of_bonds(table: Table) -> Doubt | None:
+    """With maturities and no contract codes, only the other headers tell DI1 from a bond."""
+    headers = r"bond(_type)?|.*titulo|isin|issuer|emissor|.*indicativ.*|.*_manha"
+    return None if table.has("contract_code") else ignored_header(headers, "bonds")(table)
+
+
+def _is_bond(name: str) -> bool:
+    return bool(bond_named(name)) or key(name).replace("_", "") in _OTHER_BONDS
+
+
+def _is_daily(table: Table) -> Doubt | None:
+    """A daily table may carry the date of the next decision beside its own."""
+    decisions = table.cells("decision_date")
+    dated = [at for at in table.others() if key(table.headers[at]) in DATE.split()]
+    if dated and len(set(decisions)) < len(decisions):
+        return Doubt(f"it repeats a decision for several values of {table.header(dated[0])}")
+    return None
+
+
+SETTLEMENTS = TableKind(
+    name="settlements",
+    layout=_SETTLEMENTS,
+    read=read_settlements,
+    example="date,contract_code,maturity,settlement_pu,settlement_rate_pct\n"
+    "2025-02-03,DI1F27,2027-01-04,76828.74,14.875\n",
+    is_market_data=True,
+    signs=("contract_code", "maturity"),
+    doubts=(
+        _not_di1,
+        ignored_header("strike(_price)?|(preco_(de_)?)?exercicio|premium|premio", "options"),
+        _of_bonds,
+    ),
+)
+ZERO_CURVE = TableKind(
+    name="zero-curve",
+    layout=_ZERO_CURVE,
+    read=read_zero_curve,
+    example="date,business_days,rate_pct\n2025-03-14,21,14.16\n2025-03-14,252,14.75\n",
+    is_market_data=True,
+    doubts=(other_product("DI1"),),
+)
+BOND_MARKS = TableKind(
+    name="bond-marks",
+    layout=_BOND_MARKS,
+    read=read_bond_marks,
+    example="date,bond,maturity,indicative_rate_decimal,pu\n"
+    "2024-07-05,LTN,2030-01-01,0.12145,535.279902\n",
+    is_market_data=True,
+    signs=("bond",),
+    doubts=(none_is("bond", _is_bond, "a bond (expected LTN or NTN-F)"),),
+)
+OPTIONS = TableKind(
+    name="options",
+    layout=_OPTIONS,
+    read=read_options,
+    example="date,type,expiry,strike,premium\n2025-03-14,call,2027-01-04,531000,1210.55\n",
+    is_market_data=True,
+    signs=("strike",),
+)
+INDEX = TableKind(
+    name="idi-index",
+    layout=_INDEX,
+    read=read_index,
+    example="date,index,value\n2025-03-14,IDI2009,420000.55\n",
+    is_market_data=True,
+    doubts=(none_is("index", series.named_in, "an index (expected IDI2003 or IDI2009)"),),
+    stored_as="IDI index",
+)
+MEETINGS = TableKind(
+    name="copom",
+    layout=_MEETINGS,
+    read=read_meetings,
+    example="meeting,decision_date\n1,2031-01-29\n2,2031-03-19\n",
+    is_market_data=True,
+    doubts=(_is_daily,),
+)

@@ -4,34 +4,53 @@ import math
 import re
 from collections import Counter, defaultdict
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.dates import parse_date
+from riskcore.feeds.evidence import book_columns, products_in
+from riskcore.feeds.kind import TableKind
 from riskcore.feeds.layout import DATE, MATURITY, PORTFOLIO, Layout
+from riskcore.feeds.names import ISIN, SERIES, Naming, bond_named, instrument_named, split_name
 from riskcore.feeds.options import ReadOptions
+from riskcore.feeds.products import DI1, FUTURES, NTN_B, NTN_B_PRINCIPAL, STRIP_CODES
+from riskcore.feeds.recognition import read_table
 from riskcore.feeds.rows import Batch, Position
-from riskcore.feeds.sheets import Cell
-from riskcore.feeds.table import Table, read_table
+from riskcore.feeds.sides import signed
+from riskcore.feeds.statement import Statement
+from riskcore.feeds.table import Table
 from riskcore.feeds.text import key, shown, tidy
 from riskcore.market.calendar import Calendars, calendars
-from riskcore.market.instruments.registry import parse_instrument
 
 LAYOUT = Layout(
     "positions",
     {
-        "date": DATE,
-        "portfolio": PORTFOLIO,
+        "date": DATE.replace(" trade_date", "").replace("|", "position_date |"),
+        "trade_date": "trade_date | data_operacao data_da_operacao data_negocio data_do_negocio",
+        "portfolio": PORTFOLIO.replace("|", "fund_name |") + " nome_do_fundo nome_da_carteira",
         "instrument": "instrument ticker symbol asset security contract | "
         "instrumento ativo papel titulo contrato codigo",
         "quantity": "quantity qty position contracts | quantidade qtd qtde quant posicao",
-        "side": "side buy_sell long_short direction | lado c_v compra_venda ponta",
         "maturity": MATURITY,
     },
-    ("date", "portfolio", "instrument", "quantity"),
+    ("date trade_date", "portfolio", "instrument", "quantity"),
+    from_flags=("portfolio", "date"),
 )
-_BOND = re.compile(r"(LTN|NTN[-– ]?F)(?: (.+))?", re.I)
-_SHORT = {"s", "sell", "short", "sold", "v", "venda", "vendido", "vendida"}
+_OWN_PRICE = Layout(
+    "prices",
+    {
+        "price": "market_price settlement_pu settlement_price pu price mark | pu_mercado "
+        "pu_de_mercado pu_posicao pu_atual pu_de_ajuste preco_de_ajuste preco_unitario preco"
+    },
+    ("price",),
+)
+_OF_A_TRADE = re.compile(
+    r"(trade|deal|order|execution)_?(id|no|number|time|price)|ticket|boleta|"
+    r"(numero|num|n|id|hora|preco)_(d[ao]_)?(negocio|operacao|boleta|ordem)|"
+    r"(tipo_(de_)?)?movimentacao"
+)
+Snapshot = tuple[str, date]
 
 
 def read_positions(path: Path, options: ReadOptions | None = None) -> list[Position]:
@@ -43,13 +62,17 @@ def read_positions(path: Path, options: ReadOptions | None = None) -> list[Posit
 def read(table: Table, _: Calendars) -> list[Batch]:
     """Lines of one instrument in one snapshot are lots, and are added up."""
     quantities = table.numbers("quantity", (-1e15, 1e15), whole=True)
-    _refuse_unsigned_shorts(table, quantities)
-    snapshots: dict[tuple[str, date], list[tuple[str, float]]] = defaultdict(list)
+    books, days = table.names("portfolio"), _dates(table)
+    instruments = _instruments(table, days)
+    futures = {name for name in set(instruments) if split_name(name)[0] in FUTURES}
+    quantities, notes = signed(table, quantities, [name in futures for name in instruments])
+    _refuse_merging_by_flags(table, instruments)
+    snapshots: dict[Snapshot, list[tuple[str, float]]] = defaultdict(list)
     first_lines: dict[tuple[str, date, str], int] = {}
-    columns = table.names("portfolio"), table.market_dates("date"), _instruments(table), quantities
-    for row, (portfolio, day, instrument, quantity) in enumerate(zip(*columns, strict=True)):
-        snapshots[portfolio, day].append((instrument, quantity))
-        first_lines.setdefault((portfolio, day, instrument), table.lines[row])
+    holdings = list(zip(books, days, instruments, strict=True))
+    for line, holding, quantity in zip(table.lines, holdings, quantities, strict=True):
+        snapshots[holding[:2]].append((holding[2], quantity))
+        first_lines.setdefault(holding, line)
     rows, added = [], 0
     for (portfolio, day), lines in sorted(snapshots.items()):
         if table.options.repeats == "merge":
@@ -65,45 +88,135 @@ def read(table: Table, _: Calendars) -> list[Batch]:
             lots[instrument].append(quantity)
         added += len(lines) - len(lots)
         rows += [Position(portfolio, day, name, math.fsum(lots[name])) for name in sorted(lots)]
-    note = f"{added:,} line(s) repeat an instrument in their snapshot and were added to it"
+    if added:
+        notes.append(
+            f"{added:,} line(s) repeat an instrument in their snapshot and were added to it"
+        )
+    stated = zip(holdings, _own_prices(table, notes), strict=False)
+    prices = {holding: abs(price) for holding, price in stated if price}
     lines_of = [first_lines[row[:3]] for row in rows]
-    return [Batch(LAYOUT.title, rows, lines_of, (note,) if added else ())]
+    return [Statement(LAYOUT.title, rows, lines_of, tuple(notes), prices)]
 
 
-def _instruments(table: Table) -> list[str]:
-    """Canonical names. A bond's maturity may be spelt as any date, or stand in its own column."""
-    names = [tidy(str(cell)) for cell in table.cells("instrument")]
-    bonds = [_BOND.fullmatch(name) for name in names]
-    maturities: list[Cell] = [
-        (bond[2] or cell) if bond else ""
-        for bond, cell in zip(bonds, table.cells("maturity"), strict=True)
-    ]
-    # Bonds mature on the first of a month, which settles the order of day and month.
-    firsts = {
-        cell: {day for order in ("dmy", "mdy") if (day := parse_date(cell, order)) and day.day == 1}
-        for cell in set(maturities)
-    }
-    canonical = []
-    for row, (name, bond, maturity) in enumerate(zip(names, bonds, maturities, strict=True)):
+KIND = TableKind(
+    name="positions",
+    layout=LAYOUT,
+    read=read,
+    example="date,portfolio,instrument,maturity,quantity,pu\n"
+    "2025-03-14,rates,DI1F27,2027-01-04,-300,78500.10\n"
+    "2025-03-14,rates,DI1F26,2026-01-02,120,89800.25\n",
+    is_market_data=False,
+    signs=("quantity",),
+)
+
+
+def _dates(table: Table) -> list[date]:
+    """The date of each line's snapshot. A list of trades is refused, since it is no whole book."""
+    is_dated = table.has("date") or table.options.day is not None
+    days = table.market_dates("date" if is_dated else "trade_date")
+    evidence = [at for at in table.others() if _OF_A_TRADE.fullmatch(key(table.headers[at]))]
+    if table.has("trade_date"):
+        at = table.positions["trade_date"]
+        traded = zip(table.cells(at), days, strict=True)
+        # Lots that were bought before the snapshot's date are holdings, whatever else they carry.
+        is_same_day = all(
+            day in (parse_date(cell, "dmy"), parse_date(cell, "mdy")) for cell, day in set(traded)
+        )
+        evidence = [at] if is_same_day else []
+        if is_dated:
+            del table.meanings[at]
+        else:
+            table.meanings[at] = "date"
+    if evidence and not table.options.kind:
+        raise RiskcoreError(
+            f"{table.where}: could be positions or, since it has {table.header(evidence[0])}, "
+            "trades. Each date's lines would replace the whole book. If they are the whole book, "
+            "load the file with --as positions; if they are trades, give the positions after them"
+        )
+    return days
+
+
+def _instruments(table: Table, days: list[date]) -> list[str]:
+    """Canonical names. A maturity may be spelt as any date, or stand in its own column."""
+    order = table.options.dates or table.usual_date_order()
+
+    @cache
+    def canonical(name: str, maturity: str, day: date | None) -> str:
         if not name:
-            raise table.error(row, f"{table.header('instrument')} has no value")
-        if bond and firsts[maturity]:
-            name = f"{bond[1].replace('–', '-')} {min(firsts[maturity])}"
-        elif bond and parse_date(maturity, "dmy"):
-            raise table.error(row, f"{name} is not a bond (bonds mature on the first of a month)")
-        try:
-            canonical.append(str(parse_instrument(shown(name))))
-        except RiskcoreError as error:
-            raise table.error(row, str(error)) from None
-    return canonical
+            raise RiskcoreError(f"{table.header('instrument')} has no value")
+        naming = Naming(maturity=maturity, day=day, order=order, isins=table.options.isins)
+        return str(instrument_named(name, naming))
+
+    names = _completed(table, table.parsed("instrument", lambda cell: tidy(str(cell))))
+    # Only a Bloomberg ticker depends on the day, so any other name is translated once.
+    dated = [
+        day if name.lower().endswith("comdty") else None
+        for name, day in zip(names, days, strict=True)
+    ]
+    return [name for _, name in table.build(canonical, names, table.parsed("maturity", str), dated)]
 
 
-def _refuse_unsigned_shorts(table: Table, quantities: list[float]) -> None:
-    """A side column is not applied, since selling a DI1 may mean its rate or its PU."""
-    for row, (side, quantity) in enumerate(zip(table.cells("side"), quantities, strict=True)):
-        if side and quantity > 0 and key(str(side)) in _SHORT and min(quantities) >= 0:
-            raise table.error(
-                row,
-                f"{table.header('side')} is {side} but no quantity is negative. Put the side in "
-                "the quantity's sign (positive is long PU) and remove that column",
+def _completed(table: Table, names: list[str]) -> list[str]:
+    """The names, with what other columns add to those that do not tell their product alone."""
+    if any(SERIES.fullmatch(name) for name in set(names)):
+        for at in table.others():
+            products = {table.cells(at)[row]: product for product, row, _ in products_in(table, at)}
+            if any(product != DI1.name for product in products.values()):
+                table.meanings[at] = "product"
+                names = [
+                    products.get(cell, "") + name if SERIES.fullmatch(name) else name
+                    for name, cell in zip(names, table.cells(at), strict=True)
+                ]
+    # An NTN-B's ISIN, or its bare name, may also be that of its principal or of one coupon.
+    for at in table.others():
+        if not re.search("selic|titulo|tipo|produto|descri|nome|bond|name", key(table.headers[at])):
+            continue
+        for row, (name, cell) in enumerate(zip(names, map(str, table.cells(at)), strict=True)):
+            if cell in STRIP_CODES:
+                raise table.error(row, f"{table.header(at)} is {cell}, the code of a strip")
+            is_open = (ISIN.fullmatch(name) and name.upper() not in table.options.isins) or (
+                cell == NTN_B_PRINCIPAL.selic_code and bond_named(name) is NTN_B
             )
+            if is_open and bond_named(cell):
+                table.meanings[at] = "product"
+                names[row] = f"{cell} {split_name(name)[1]}".strip()
+    return names
+
+
+def _refuse_merging_by_flags(table: Table, instruments: list[str]) -> None:
+    """`--portfolio` and `--date` must not add up books or days that an ignored column parts."""
+    if not table.has("portfolio") and not table.options.combine:
+        for at in book_columns(table):
+            if len(owners := list(dict.fromkeys(filter(None, table.cells(at))))) > 1:
+                raise table.error(
+                    table.cells(at).index(owners[1]),
+                    f"{table.header(at)} is {shown(owners[1])} here and {shown(owners[0])} above. "
+                    "Head that column portfolio to keep them apart, or give --combine",
+                )
+    if table.options.day and not table.has("date") and table.options.repeats is None:
+        for at in table.others():
+            first: dict[str, str] = {}
+            for row, (name, cell) in enumerate(
+                zip(instruments, map(str, table.cells(at)), strict=True)
+            ):
+                is_date = not cell.isdecimal() and "." not in cell[-3:] and parse_date(cell, "dmy")
+                if is_date and first.setdefault(name, cell) != cell:
+                    raise table.error(
+                        row,
+                        f"{name} is listed under two values of {table.header(at)}. Head that "
+                        "column date if they are snapshots, or give --repeats add if they are lots",
+                    )
+
+
+def _own_prices(table: Table, notes: list[str]) -> list[float | None]:
+    """The table's prices, which only serve for comparison and so never stop it from loading."""
+    at = _OWN_PRICE.positions(table.headers).get("price")
+    if at is None or at not in table.others():
+        return []
+    try:
+        prices = table.optional_numbers(at, percent=True)
+    except RiskcoreError:
+        notes.append(f"{table.header(at)} could not be read as prices, and was not compared")
+        return []
+    table.meanings[at] = "price, only to compare with ours"
+    return prices
