@@ -38,6 +38,17 @@ def store_file(
     return int(found or 0)
 
 
+def file_formats(connection: sa.Connection, ids: Collection[int]) -> list[tuple[Any, ...]]:
+    """The id, name and formats of these files."""
+    query = "SELECT id, name, format FROM core.source_file WHERE id = ANY(%(ids)s::bigint[])"
+    return fetch(connection, query, ids=list(ids))
+
+
+def isins(connection: sa.Connection) -> dict[str, str]:
+    """The instrument of each ISIN that a loaded file has explained."""
+    return dict(fetch(connection, f"SELECT isin, instrument FROM core.isin WHERE {COUNTS}"))
+
+
 def live_rows(
     connection: sa.Connection,
     table: str,

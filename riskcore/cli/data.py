@@ -9,10 +9,12 @@ import typer
 
 from riskcore.cli import reading
 from riskcore.cli.common import date_option, note, print_table, progress_bars
+from riskcore.cli.understood import print_books, print_reading
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.options import RateUnit, ReadOptions
 
 if TYPE_CHECKING:
+    from riskcore.pipeline.ingest.book_values import BookValue, PriceGap
     from riskcore.pipeline.ingest.load import Held, LoadReport
 
 _MOST_LISTED = 20
@@ -20,6 +22,32 @@ _MOST_LISTED = 20
 
 def load(
     files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...")] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how the files are read, and store nothing.")
+    ] = False,
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            "--as",
+            metavar="KIND",
+            help="The kind of table, where it could be of two: positions, settlements, "
+            "bond-marks and so on.",
+        ),
+    ] = None,
+    portfolio: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The book of a statement that names none.")
+    ] = None,
+    day: Annotated[date | None, date_option("--date", "The date of a statement with none.")] = None,
+    combine: Annotated[
+        bool, typer.Option("--combine", help="Join the files' or sheets' parts of one book.")
+    ] = False,
+    replace: Annotated[
+        bool,
+        typer.Option(
+            "--replace",
+            help="Let a table replace a publisher's prices, or a snapshot of an earlier file here.",
+        ),
+    ] = False,
     series: Annotated[
         str | None,
         typer.Option(
@@ -45,11 +73,13 @@ def load(
     encoding: reading.Encoding = None,
     sheet: reading.Sheet = None,
     repeats: reading.Repeats = None,
+    sides: reading.Sides = None,
     inbox: Annotated[
         bool, typer.Option("--inbox", help="Load the inbox, as the DAG does.")
     ] = False,
 ) -> None:
     """Load market data, positions or credit data. The format is recognised from the content."""
+    from riskcore.pipeline.ingest.book_values import review_books
     from riskcore.pipeline.ingest.inbox import load_inbox
     from riskcore.pipeline.ingest.load import load_files
     from riskcore.pipeline.workspace.platform import open_platform
@@ -66,14 +96,29 @@ def load(
         as_of=as_of,
         key=tuple(part.strip() for listed in key or () for part in listed.split(",")),
         repeats=repeats,
+        kind=kind,
+        portfolio=portfolio,
+        day=day,
+        sides=sides,
+        combine=combine,
+        replace=replace,
     )
-    if bool(files) == inbox or (inbox and options != ReadOptions()):
+    if bool(files) == inbox or (inbox and (dry_run or options != ReadOptions())):
         raise typer.BadParameter("give one or more files, or --inbox alone")
+    platform = open_platform()
     if files:
-        _show(load_files(open_platform(), files, options))
+        loaded = load_files(platform, files, options, dry_run=dry_run)
+        if dry_run:
+            _show_dry_run(loaded)
+        else:
+            _show(loaded)
+        _show_books(*review_books(platform, loaded.sources, loaded.positions))
+        if dry_run:
+            note("This was a dry run: nothing was stored, and books were valued on stored prices.")
         return
-    report = load_inbox(open_platform())
+    report = load_inbox(platform)
     _show(report.loaded)
+    _show_books(report.books, report.price_gaps)
     for waiting in report.waiting:
         note(f"{waiting}: is still being written, and was left alone.")
     for reason in report.rejected.values():
@@ -132,13 +177,31 @@ def accept(
     print_table(("accepted", "kind", "date", "rows", "reason"), (entry[:5] for entry in accepted))
 
 
-def _show(report: "LoadReport") -> None:
+def _show_dry_run(report: "LoadReport") -> None:
+    for source in report.sources:
+        for each in source.readings:
+            print_reading(each)
+    _show_outcomes(report)
+    _list([f"Would be quarantined: {e.kind} of {e.date}: {e.reason}." for e in report.quarantined])
+
+
+def _show_books(books: "list[BookValue]", price_gaps: "list[PriceGap]") -> None:
+    if books:
+        print_books(books)
+    _list([f"Warning: {gap}." for gap in price_gaps])
+
+
+def _show_outcomes(report: "LoadReport") -> None:
     print_table(
         ("file", "format", "new", "corrected", "unchanged", "quarantined"),
         ((f.file, f.format, f.new, f.corrected, f.unchanged, f.held) for f in report.files),
     )
     _list([f"{loaded.file}: {text}." for loaded in report.files for text in loaded.notes])
     _list([f"Missing: {gap}." for gap in report.gaps])
+
+
+def _show(report: "LoadReport") -> None:
+    _show_outcomes(report)
     _list(
         [
             f"The premiums of {day} are checked for parity again when that day's curve is loaded."

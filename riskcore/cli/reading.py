@@ -24,3 +24,10 @@ Repeats = Annotated[
     options.Repeats | None,
     typer.Option(help="Add identical lines of positions, or merge them.", rich_help_panel=_PANEL),
 ]
+Sides = Annotated[
+    options.Sides | None,
+    typer.Option(
+        help="Apply a column of sides: a bought future is long PU, or long the rate. Or ignore it.",
+        rich_help_panel=_PANEL,
+    ),
+]

@@ -1,9 +1,15 @@
 """The `[checks]`, `[inbox]` and `[fetch]` sections of the settings."""
 
+import re
+from datetime import date
+from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
-from pydantic import Field, StringConstraints
+from pydantic import ConfigDict, Field, StringConstraints
 
+from riskcore.errors import RiskcoreError
+from riskcore.feeds.dates import parse_date
+from riskcore.feeds.options import DateOrder, DecimalMark, RateUnit, ReadOptions, Repeats, Sides
 from riskcore.section import Section
 
 Address = Annotated[str, StringConstraints(pattern=r"^https?://[^\s?#]+$")]
@@ -41,6 +47,36 @@ class CheckSettings(Section):
         gt=0,
         description="Between the published IDI index and compounded CDI, as a fraction.",
     )
+    own_price_gap: float = Field(
+        default=0.001,
+        gt=0,
+        description="Between a statement's own prices and ours, as a fraction. A wider gap is "
+        "reported, and the positions are loaded all the same.",
+    )
+
+
+class InboxRule(Section):
+    """The flags of `riskcore load` for the files whose name matches `files`."""
+
+    files: str
+    kind: str | None = Field(default=None, alias="as")
+    portfolio: str | None = None
+    date_in_name: bool = False
+    sides: Sides | None = None
+    combine: bool = False
+    replace: bool = False
+    repeats: Repeats | None = None
+    decimal: DecimalMark | None = None
+    dates: DateOrder | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    series: str | None = None
+    column: str | None = None
+    unit: RateUnit | None = None
+    name: str | None = None
+    key: tuple[str, ...] = ()
+
+    model_config = ConfigDict(populate_by_name=True)
 
 
 class InboxSettings(Section):
@@ -49,6 +85,30 @@ class InboxSettings(Section):
     settle_seconds: float = Field(
         default=2, ge=0, description="How long a file must be unchanged before it is read."
     )
+    rules: tuple[InboxRule, ...] = Field(
+        default=(),
+        description="Flags of `riskcore load` for the files whose name matches; the first match "
+        "counts. date_in_name takes --date from a YYYY-MM-DD or YYYYMMDD in the name. Example: "
+        '[{ files = "custody_*", as = "positions", portfolio = "alfa", date_in_name = true }]',
+    )
+
+    def options_for(self, file_name: str) -> ReadOptions:
+        for rule in self.rules:
+            if fnmatchcase(file_name.lower(), rule.files.lower()):
+                day = _date_in(file_name) if rule.date_in_name else None
+                return ReadOptions(**rule.model_dump(exclude={"files", "date_in_name"}), day=day)
+        return ReadOptions()
+
+
+def _date_in(file_name: str) -> date:
+    found = re.findall(r"(?<!\d)(\d{4})[-_]?(\d\d)[-_]?(\d\d)(?!\d)", file_name)
+    days = {day for parts in found if (day := parse_date("-".join(parts), "dmy"))}
+    if len(days) != 1:
+        raise RiskcoreError(
+            f"{file_name}: its rule has date_in_name, and the name has no single date such as "
+            "2025-03-14 or 20250314"
+        )
+    return days.pop()
 
 
 class FetchSettings(Section):

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
@@ -13,8 +13,12 @@ from filelock import FileLock
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.documents import read_bytes
-from riskcore.pipeline.ingest.load import LoadReport, read_source, store
-from riskcore.pipeline.ingest.versions import Source
+from riskcore.feeds.rows import Position
+from riskcore.pipeline.engine.inputs import INPUTS
+from riskcore.pipeline.ingest.book_values import BookValue, PriceGap, review_books
+from riskcore.pipeline.ingest.load import LoadReport, isins_in, read_source, store, stored_isins
+from riskcore.pipeline.ingest.snapshots import offered, refuse_other_part
+from riskcore.pipeline.ingest.versions import Source, Versions, stored
 from riskcore.pipeline.workspace.platform import Platform
 
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download", ".swp")
@@ -27,13 +31,16 @@ class InboxReport:
     """The reason for each file that was moved to `inbox/rejected`."""
     waiting: list[str]
     """Files that are still being written, and were left alone."""
+    books: list[BookValue]
+    price_gaps: list[PriceGap]
 
 
 def load_inbox(platform: Platform) -> InboxReport:
     """Load the finished files, oldest first, and move them to `inbox/loaded`.
 
-    One that cannot be read goes to `inbox/rejected` beside its reason, and stops no other. A second
-    caller waits for the first.
+    One that cannot be read goes to `inbox/rejected` beside its reason, and stops no other. Each is
+    read as if it had come alone, with the flags of `inbox.rules`. A second caller waits for the
+    first.
     """
     inbox = platform.inbox
     with FileLock(inbox / ".lock"):
@@ -44,15 +51,17 @@ def load_inbox(platform: Platform) -> InboxReport:
             time.sleep(min(settle, max(settle - age, 0)))
         sources: dict[Path, Source] = {}
         rejected, waiting = {}, []
+        reader = _Reader(platform)
         for path in sorted(states, key=lambda path: (states[path][0], path.name)):
             if _state(path) != states[path] or _is_open_for_writing(path):
                 waiting.append(path.name)
                 continue
-            outcome = _read(platform, path)
+            outcome = reader.read(path)
             if _state(path) != states[path]:
                 waiting.append(path.name)
             elif isinstance(outcome, Source):
                 sources[path] = outcome
+                reader.remember(outcome)
             else:
                 rejected[path.name] = outcome
                 moved = _move(path, inbox / "rejected")
@@ -63,18 +72,62 @@ def load_inbox(platform: Platform) -> InboxReport:
             # A file that was replaced meanwhile stays, for the next call.
             if _state(path) == states[path]:
                 _move(path, inbox / "loaded")
-    return InboxReport(report, rejected, waiting)
+    books, price_gaps = review_books(platform, report.sources, report.positions)
+    return InboxReport(report, rejected, waiting, books, price_gaps)
 
 
-def _read(platform: Platform, path: Path) -> Source | str:
-    try:
-        return read_source(platform, path.name, read_bytes(path))
-    except RiskcoreError as error:
-        return f"{error}."
-    # Left in place, a file that trips a reader would stop every later day's load.
-    except Exception as error:
-        logging.getLogger(__name__).exception("Reading %s failed", path.name)
-        return f"{path.name}: riskcore failed while reading it ({error!r})."
+class _Reader:
+    """Reads the files of one sweep, each in the light of those before it."""
+
+    def __init__(self, platform: Platform) -> None:
+        self._platform = platform
+        self._isins: dict[str, str] = {}
+        self._snapshots: Versions = {}
+
+    def read(self, path: Path) -> Source | str:
+        """The file, or why it is rejected. The database's failure is not the file's, and raises."""
+        isins = stored_isins(self._platform) | self._isins
+        try:
+            options = self._platform.settings.inbox.options_for(path.name)
+            options = replace(options, isins=isins)
+            source = read_source(self._platform, path.name, read_bytes(path), options)
+            snapshots = _positions_in(source)
+        except RiskcoreError as error:
+            return _with_advice(error)
+        # Left in place, a file that trips a reader would stop every later day's load.
+        except Exception as error:
+            logging.getLogger(__name__).exception("Reading %s failed", path.name)
+            return f"{path.name}: riskcore failed while reading it ({error!r})."
+        if snapshots and not options.replace:
+            standing = self._stored(snapshots) | self._snapshots
+            try:
+                refuse_other_part(snapshots, standing)
+            except RiskcoreError as error:
+                return f"{error}."
+        return source
+
+    def remember(self, source: Source) -> None:
+        self._isins |= isins_in(source)
+        self._snapshots |= _positions_in(source)
+
+    def _stored(self, snapshots: Versions) -> Versions:
+        firsts = [Position(*snapshot.rows[0]) for snapshot in snapshots.values()]
+        among = {name: {getattr(row, name) for row in firsts} for name in ("portfolio", "date")}
+        with self._platform.engine.connect() as connection:
+            return stored(connection, INPUTS["position"], among)[0]
+
+
+def _positions_in(source: Source) -> Versions:
+    """Its snapshots of positions. It raises if the file contradicts itself, in any kind of row."""
+    untallied = Source(source.name, source.content, source.readings, source.options)
+    return offered([untallied])[0].get(Position, {})
+
+
+def _with_advice(error: RiskcoreError) -> str:
+    advice = (
+        " The inbox takes flags from inbox.rules in riskcore.toml." if " --" in str(error) else ""
+    )
+    return f"{error}.{advice}"
 
 
 def _state(path: Path) -> tuple[int, int] | None:

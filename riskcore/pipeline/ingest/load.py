@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
 
@@ -17,17 +17,20 @@ from riskcore.errors import RiskcoreError
 from riskcore.feeds.checks.gaps import Gap, gaps
 from riskcore.feeds.documents import read_bytes
 from riskcore.feeds.options import ReadOptions
-from riskcore.feeds.registry import read_file
+from riskcore.feeds.registry import understand
 from riskcore.feeds.rows import (
     KEYS,
     OptionQuote,
+    Position,
     Settlement,
     ZeroRate,
 )
+from riskcore.feeds.tables.isins import Isin
 from riskcore.market.calendar import Calendars
 from riskcore.pipeline.engine.inputs import INPUTS, Input
 from riskcore.pipeline.ingest.screening import screen
-from riskcore.pipeline.ingest.versions import Edit, Source, Versions, offered, stored
+from riskcore.pipeline.ingest.snapshots import offered
+from riskcore.pipeline.ingest.versions import Edit, Source, Version, Versions, stored
 from riskcore.pipeline.workspace.platform import Platform
 
 
@@ -53,6 +56,10 @@ class LoadReport:
     """Missing trading days between the first and last curve that the files hold."""
     awaiting_curve: list[date] = field(default_factory=list)
     """Dates of option premiums whose parity is checked in full only once they have a curve."""
+    sources: Sequence[Source] = ()
+    """The files, with how each was understood."""
+    positions: Sequence[Position] = ()
+    """The snapshots that they hold."""
 
 
 @contextmanager
@@ -69,42 +76,67 @@ def _without_collection() -> Iterator[None]:
 
 @_without_collection()
 def load_files(
-    platform: Platform, paths: Iterable[Path], options: ReadOptions | None = None
+    platform: Platform,
+    paths: Iterable[Path],
+    options: ReadOptions | None = None,
+    *,
+    dry_run: bool = False,
 ) -> LoadReport:
     """Load files in one transaction. If one cannot be read, none is loaded."""
+    isins, command = stored_isins(platform), object()
+    options = replace(options or ReadOptions(), isins=isins)
+    sources = []
     try:
-        sources = [read_source(platform, str(path), read_bytes(path), options) for path in paths]
+        for path in paths:
+            source = read_source(platform, str(path), read_bytes(path), options)
+            sources.append(replace(source, command=command))
+            isins.update(isins_in(source))
+        return store(platform, sources, dry_run=dry_run)
     except RiskcoreError as error:
         raise RiskcoreError(f"{error}. Nothing was loaded.") from None
-    return store(platform, sources)
 
 
 def read_source(
     platform: Platform, name: str, content: bytes, options: ReadOptions | None = None
 ) -> Source:
-    name = name.encode(errors="replace").decode()
-    calendars = platform.settings.market.calendars()
-    batches = read_file(name, content, options or ReadOptions(), calendars)
-    return Source(Path(name).name, content, batches)
+    name, options = name.encode(errors="replace").decode(), options or ReadOptions()
+    readings = understand(name, content, options, platform.settings.market.calendars())
+    return Source(Path(name).name, content, readings, options)
 
 
-def store(platform: Platform, sources: Sequence[Source]) -> LoadReport:
-    """Store files that have been read. A later one corrects an earlier one."""
+def stored_isins(platform: Platform) -> dict[str, str]:
+    with platform.engine.connect() as connection:
+        return loading.isins(connection)
+
+
+def isins_in(source: Source) -> dict[str, str]:
+    batches = (batch for batch in source.batches if isinstance(batch.rows[0], Isin))
+    return {isin: instrument for batch in batches for isin, instrument, _ in batch.rows}
+
+
+def store(platform: Platform, sources: Sequence[Source], *, dry_run: bool = False) -> LoadReport:
+    """Store files that have been read. A dry run does all the same, and then rolls back."""
     calendars = platform.settings.market.calendars()
-    offers = offered(sources)
+    offers, disputed = offered(sources)
     curves = [v.rows[0].date for t in (Settlement, ZeroRate) for v in offers.get(t, {}).values()]
     quoted = {version.rows[0].date for version in offers.get(OptionQuote, {}).values()}
-    with platform.engine.begin() as connection:
+    with platform.engine.connect() as connection:
         now = begin_changes(connection)
         screen(connection, platform.settings, now, offers)
+        # Only once the publishers' rows count can a table that differs be held against them.
+        screen(connection, platform.settings, now, disputed)
         for declared in INPUTS.values():
-            if declared.check is None and declared.row_type in offers:
-                _replace(connection, now, calendars, declared, offers[declared.row_type])
+            for found in (offers, disputed):
+                if declared.check is None and declared.row_type in found:
+                    _replace(connection, now, calendars, declared, found[declared.row_type])
         dates = curve_dates(connection, min(curves), max(curves)) if curves else []
         quoted -= set(curve_dates(connection, min(quoted), max(quoted)) if quoted else ())
         held = loading.held(connection, now)
+        if not dry_run:
+            connection.commit()
     files = [loaded for source in sources for loaded in _outcomes(source)]
-    return LoadReport(files, held, gaps(dates, calendars), sorted(quoted))
+    positions = [Position(*row) for each in offers.get(Position, {}).values() for row in each.rows]
+    return LoadReport(files, held, gaps(dates, calendars), sorted(quoted), sources, positions)
 
 
 def _replace(
@@ -129,6 +161,7 @@ def _replace(
         offer.count("corrected" if current else "new")
         if current:
             edit.ended.append(current)
+            _count_dropped(offer, current)
         edit.added.append((offer, None))
     edit.write(connection, now)
     if rows := edit.changed_rows():
@@ -136,11 +169,25 @@ def _replace(
         record_change(connection, declared.logged_as, affected, now)
 
 
+def _count_dropped(offer: Version, current: Version) -> None:
+    """A snapshot replaces the stored one whole, which surprises whoever meant to add to it."""
+    if isinstance(offer.file, Source) and isinstance(offer.rows[0], Position):
+        kept, before = ({Position(*row).instrument for row in v.rows} for v in (offer, current))
+        offer.file.tally[offer.format]["dropped"] += len(before - kept)
+
+
 def _outcomes(source: Source) -> Iterable[Loaded]:
     for format, tally in source.tally.items():
         notes = [note for b in source.batches if b.format == format for note in b.notes]
         if tally["overridden"]:
             notes.append(f"{tally['overridden']:,} row(s) were corrected by a later file or sheet")
+        if tally["combined"]:
+            notes.append(f"{tally['combined']:,} instrument(s) are also in an earlier part")
+        if tally["dropped"]:
+            notes.append(
+                f"it replaces a stored snapshot and drops {tally['dropped']:,} instrument(s) of "
+                "it. Load the parts of one book together, with --combine"
+            )
         counts = (tally[outcome] for outcome in ("new", "corrected", "unchanged", "held"))
         new, corrected, unchanged, held = counts
         yield Loaded(

@@ -23,6 +23,7 @@ from riskcore.pipeline.engine.inputs import CURVE_INPUTS, INPUTS, Check, Input
 from riskcore.pipeline.engine.stored_market import dates_of, read_series
 from riskcore.pipeline.ingest.versions import Edit, VersionKey, Versions, stored
 from riskcore.pipeline.workspace.settings import Settings
+from riskcore.reason import Reason
 
 
 def screen(
@@ -78,7 +79,11 @@ def _set_waiting(offers: Versions, counting: Versions, held: Versions, edit: Edi
     dates = []
     for key, offer in offers.items():
         current, waiting = counting.get(key), held.get(key)
-        if waiting and (offer.says_the_same(waiting) or offer.gives_way_to(waiting)):
+        # What a user's table was held for, its publisher or `--replace` may now confirm.
+        is_settled = waiting and current and waiting.overrules(current)
+        is_settled = is_settled and (offer.is_confirmed or offer.from_publisher)
+        is_known = waiting and (offer.says_the_same(waiting) or offer.gives_way_to(waiting))
+        if is_known and not is_settled:
             offer.count("held")
         elif current and (offer.says_the_same(current) or offer.gives_way_to(current)):
             offer.count("unchanged")
@@ -110,7 +115,8 @@ def _judge(
 ) -> list[InputRow]:
     """Decide one day, and give the rows of it that then count.
 
-    A suspect correction is held, and leaves in place what it would have replaced.
+    A suspect correction is held, and leaves in place what it would have replaced. So is a user's
+    correction of a publisher.
     """
 
     def reasons(versions: Versions) -> dict[VersionKey, str]:
@@ -125,6 +131,9 @@ def _judge(
         return {key: reason for key, reason in found.items() if reason}
 
     faults = reasons(counting | waiting)
+    for key, version in waiting.items():
+        if key in counting and version.overrules(counting[key]):
+            faults.setdefault(key, _overrules_publisher(counting[key].part))
     passed = {key: version for key, version in waiting.items() if key not in faults}
     for key, version in waiting.items():
         reason = faults.get(key)
@@ -142,6 +151,12 @@ def _judge(
         if key not in waiting:
             edit.added.append((version, faults[key]))
     return _rows(counting | passed)
+
+
+def _overrules_publisher(file: str) -> Reason:
+    return Reason(
+        "overrules_publisher", "the table differs from what was published in {file}", file=file
+    )
 
 
 def _rows(versions: Versions) -> list[InputRow]:

@@ -1,7 +1,7 @@
 """Input rows in the units in which a later file replaces them, and the writing of new versions."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from operator import attrgetter
@@ -10,6 +10,8 @@ import sqlalchemy as sa
 
 from db.bulk import copy
 from db.queries import loading
+from riskcore.feeds.options import ReadOptions
+from riskcore.feeds.registry import Reading, is_publishers
 from riskcore.feeds.rows import KEYS, Batch, BondMark, InputRow, agree
 from riskcore.pipeline.engine.inputs import Input
 from riskcore.pipeline.engine.reasons import store_reasons
@@ -25,10 +27,17 @@ class Source:
 
     name: str
     content: bytes
-    batches: list[Batch]
+    readings: list[Reading]
+    options: ReadOptions = field(default_factory=ReadOptions)
+    command: object = field(default_factory=object)
+    """The same for the files that were named in one command. In the inbox, each has its own."""
     id: int | None = None
     tally: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     """Rows by format and by what became of them."""
+
+    @property
+    def batches(self) -> list[Batch]:
+        return [batch for reading in self.readings for batch in reading.batches]
 
 
 @dataclass(eq=False, slots=True)
@@ -43,6 +52,30 @@ class Version:
     reason: str | None = None
     """Why it is held."""
     accepted: bool = False
+    from_publisher: bool = False
+    part: str = ""
+    """The name of its file; while it is being loaded, with the sheet or the archive's member."""
+    row_files: Sequence[Source | int] = ()
+    """Each row's file, if it was combined from several."""
+
+    @property
+    def files(self) -> Sequence[Source | int]:
+        return self.row_files or [self.file] * len(self.rows)
+
+    @property
+    def place(self) -> str:
+        return f"{self.part}, line {min(self.lines)}"
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether a user has said that it may replace a publisher's."""
+        return self.accepted or (isinstance(self.file, Source) and self.file.options.replace)
+
+    def overrules(self, other: "Version") -> bool:
+        """Whether it is a user's, and would replace a publisher's without that being confirmed."""
+        if self.from_publisher or not other.from_publisher or self.is_confirmed:
+            return False
+        return not (self.gives_way_to(other) or getattr(other.rows[0], "retail", False))
 
     def says_the_same(self, other: "Version") -> bool:
         return len(self.rows) == len(other.rows) and all(map(agree, self.rows, other.rows))
@@ -55,8 +88,9 @@ class Version:
         return mine.retail and not theirs.retail
 
     def count(self, outcome: str) -> None:
-        if isinstance(self.file, Source):
-            self.file.tally[self.format][outcome] += len(self.rows)
+        for file in self.files:
+            if isinstance(file, Source):
+                file.tally[self.format][outcome] += 1
 
 
 Versions = dict[VersionKey, Version]
@@ -66,28 +100,19 @@ def key_of(row_type: type) -> Callable[[InputRow], VersionKey]:
     return attrgetter(*KEYS[row_type].version)
 
 
-def offered(sources: Iterable[Source]) -> dict[type, dict[VersionKey, Version]]:
-    """What the files say, by type of row. Where two differ, the later one corrects the earlier."""
-    offers: dict[type, dict[VersionKey, Version]] = defaultdict(dict)
-    for source in sources:
-        for batch in source.batches:
-            row_type = type(batch.rows[0])
-            key, standing = key_of(row_type), offers[row_type]
-            versions: dict[VersionKey, Version] = {}
-            for row, line in zip(batch.rows, batch.lines, strict=True):
-                if version := versions.get(name := key(row)):
-                    version.rows.append(row)
-                    version.lines.append(line)
-                else:
-                    versions[name] = Version([row], [line], source, batch.format)
-            for name in versions.keys() & standing.keys():
-                earlier, later = standing[name], versions[name]
-                if later.gives_way_to(earlier) or later.says_the_same(earlier):
-                    versions.pop(name).count("unchanged")
-                else:
-                    earlier.count("overridden")
-            standing.update(versions)
-    return offers
+def versions_in(batch: Batch, source: Source, part: str) -> Versions:
+    """A batch's rows, as quotes or as snapshots."""
+    key, published = key_of(type(batch.rows[0])), is_publishers(batch.format)
+    versions: Versions = {}
+    for row, line in zip(batch.rows, batch.lines, strict=True):
+        if version := versions.get(name := key(row)):
+            version.rows.append(row)
+            version.lines.append(line)
+        else:
+            versions[name] = Version(
+                [row], [line], source, batch.format, from_publisher=published, part=part
+            )
+    return versions
 
 
 def stored(
@@ -104,6 +129,10 @@ def stored(
     records = loading.live_rows(connection, declared.table.name, row_type._fields, among, since)
     if keys.version != keys.row:
         records.sort(key=lambda record: record[5 : 5 + len(keys.row)])
+    origins = {
+        id: (name, any(map(is_publishers, formats.split(", "))))
+        for id, name, formats in loading.file_formats(connection, {record[1] for record in records})
+    }
     for id, file, line, reason, accepted, *values in records:
         row, versions = row_type(*values), held if reason else counting
         if version := versions.get(name := key(row)):
@@ -111,7 +140,17 @@ def stored(
             version.lines.append(line)
             version.ids.append(id)
         else:
-            versions[name] = Version([row], [line], file, "", [id], reason, accepted)
+            part, published = origins[file]
+            versions[name] = Version(
+                [row],
+                [line],
+                file,
+                ids=[id],
+                reason=reason,
+                accepted=accepted,
+                from_publisher=published,
+                part=part,
+            )
     return counting, held
 
 
@@ -135,7 +174,7 @@ class Edit:
             loading.supersede(connection, table, [i for v in self.ended for i in v.ids], now)
         files = {
             file: _file_id(connection, file, now)
-            for file in dict.fromkeys(version.file for version, _ in self.added)
+            for file in dict.fromkeys(file for version, _ in self.added for file in version.files)
         }
         sizes: Counter[tuple[int, date, str]] = Counter()
         for version, reason in self.added:
@@ -149,12 +188,11 @@ class Edit:
             for (file, day, reason), size in sizes.items()
         }
         rows = (
-            (*row, file, line, entries[file, row.date, reason], None)
+            (*row, files[file], line, entries[files[file], row.date, reason], None)
             if reason
-            else (*row, file, line, None, now)
+            else (*row, files[file], line, None, now)
             for version, reason in self.added
-            for file in (files[version.file],)
-            for row, line in zip(version.rows, version.lines, strict=True)
+            for row, line, file in zip(version.rows, version.lines, version.files, strict=True)
         )
         if self.added:
             names = (
