@@ -5,6 +5,7 @@ from importlib import import_module
 for _area in (
     "lineage",
     "inputs",
+    "isins",
     "curve",
     "options",
     "models",

@@ -5,18 +5,19 @@ DROP VIEW
     risk.option_quote, risk.option_quote_versions, risk.copom_meeting,
     risk.copom_meeting_versions, risk.position, risk.position_versions, risk.actual_pnl,
     risk.actual_pnl_versions, risk.transition_input, risk.transition_input_versions,
-    risk.rating_event, risk.rating_event_versions, risk.loan, risk.loan_versions, risk.curve,
-    risk.curve_versions, risk.option_vol, risk.option_vol_versions, risk.implied_vol,
-    risk.implied_vol_versions, risk.model_fit, risk.model_fit_versions, risk.model_parameter,
-    risk.model_parameter_versions, risk.model_error, risk.model_error_versions,
-    risk.yield_statistic, risk.yield_statistic_versions, risk.principal_component,
-    risk.principal_component_versions, risk.campbell_shiller, risk.campbell_shiller_versions,
-    risk.state_weight, risk.state_weight_versions, risk.risk_premium,
-    risk.risk_premium_versions, risk.var, risk.var_versions, risk.pnl, risk.pnl_versions,
-    risk.stressed_var, risk.stressed_var_versions, risk.position_var,
-    risk.position_var_versions, risk.var_scenario, risk.var_scenario_versions, risk.firm_var,
-    risk.firm_var_versions, risk.firm_contribution, risk.firm_contribution_versions,
-    risk.pnl_split, risk.pnl_split_versions, risk.position_value, risk.position_value_versions,
+    risk.rating_event, risk.rating_event_versions, risk.loan, risk.loan_versions, risk.isin,
+    risk.isin_versions, risk.curve, risk.curve_versions, risk.option_vol,
+    risk.option_vol_versions, risk.implied_vol, risk.implied_vol_versions, risk.model_fit,
+    risk.model_fit_versions, risk.model_parameter, risk.model_parameter_versions,
+    risk.model_error, risk.model_error_versions, risk.yield_statistic,
+    risk.yield_statistic_versions, risk.principal_component, risk.principal_component_versions,
+    risk.campbell_shiller, risk.campbell_shiller_versions, risk.state_weight,
+    risk.state_weight_versions, risk.risk_premium, risk.risk_premium_versions, risk.var,
+    risk.var_versions, risk.pnl, risk.pnl_versions, risk.stressed_var,
+    risk.stressed_var_versions, risk.position_var, risk.position_var_versions,
+    risk.var_scenario, risk.var_scenario_versions, risk.firm_var, risk.firm_var_versions,
+    risk.firm_contribution, risk.firm_contribution_versions, risk.pnl_split,
+    risk.pnl_split_versions, risk.position_value, risk.position_value_versions,
     risk.sensitivity, risk.sensitivity_versions, risk.dv01, risk.dv01_versions, risk.stress,
     risk.stress_versions, risk.backtest, risk.backtest_versions, risk.model_ranking,
     risk.model_ranking_versions, risk.fitted_quantile, risk.fitted_quantile_versions,
@@ -40,4 +41,5 @@ ALTER TABLE core.firm_var ADD CONSTRAINT firm_var_no_silent_gap CHECK (((var IS 
 ALTER TABLE core.pnl ADD CONSTRAINT pnl_no_silent_gap CHECK (((hypothetical IS NOT NULL) = (status = 'ok'::text)));
 DROP TABLE core.sensitivity;
 DROP TABLE core.position_value;
+DROP TABLE core.isin;
 DROP TABLE core.reason;

@@ -17,11 +17,11 @@ def price(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Price a DI1 contract, a bond or a zero from its rate. Needs no database."""
-    from riskcore.market.instruments.registry import parse_instrument
+    from riskcore.feeds.names import Naming, instrument_named
     from riskcore.pipeline.workspace.home import home_settings
 
     business = home_settings().market.calendars().business(day)
-    result = parse_instrument(instrument).quote(day, rate / 100, business)
+    result = instrument_named(instrument, Naming(day=day)).quote(day, rate / 100, business)
     if as_json:
         print(json.dumps(asdict(result)))
     else:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from riskcore.cli.common import date_option, note, print_table
-from riskcore.cli.reading import Dates, Decimal, Encoding, Repeats, Sheet
+from riskcore.cli.reading import Dates, Decimal, Encoding, Repeats, Sheet, Sides
 from riskcore.feeds.options import ReadOptions
 
 
@@ -32,12 +32,13 @@ def what_if(
     encoding: Encoding = None,
     sheet: Sheet = None,
     repeats: Repeats = None,
+    sides: Sides = None,
 ) -> None:
     """The VaR of a positions file, or of a book plus trades. Stores nothing."""
     from riskcore.pipeline.commands import whatif
     from riskcore.pipeline.workspace.platform import open_platform
 
-    options = ReadOptions(decimal, dates, encoding, sheet, repeats=repeats)
+    options = ReadOptions(decimal, dates, encoding, sheet, repeats=repeats, sides=sides)
     found = whatif.what_if(
         open_platform(), file, portfolio, trade or (), day=day, model=model, options=options
     )

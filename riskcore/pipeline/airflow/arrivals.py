@@ -40,7 +40,8 @@ def take_inbox(platform: Platform) -> None:
         Alert("input", f"refused {today} {name}", f"Moved to inbox/rejected: {reason}")
         for name, reason in report.rejected.items()
     ]
-    alerts.store(platform, refused)
+    gaps = [Alert("input", f"price {g}", f"{g}.", g.date, g.portfolio) for g in report.price_gaps]
+    alerts.store(platform, [*refused, *gaps])
     alerts.check_quarantine(platform)
 
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from threadpoolctl import threadpool_limits
 
 from riskcore.errors import NotComputable, RiskcoreError
+from riskcore.feeds.names import Naming, instrument_named
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.tables.positions import read_positions
 from riskcore.market.instruments.instrument import Instrument
@@ -20,6 +21,7 @@ from riskcore.market.snapshot import Market
 from riskcore.models.fit import FittedModel
 from riskcore.models.settings import TERM_STRUCTURE_MODELS, ModelSettings
 from riskcore.pipeline.engine.stored_market import read_books, read_market
+from riskcore.pipeline.ingest.load import stored_isins
 from riskcore.pipeline.steps.var import caveat
 from riskcore.pipeline.workspace.platform import Platform
 from riskcore.reason import about
@@ -64,13 +66,15 @@ def what_if(
 
     The defaults are the last close and the official model.
     """
-    settings, added = platform.settings, [_parse_trade(trade) for trade in trades]
+    settings = platform.settings
     name = model.strip().lower() if model else settings.var.official
     if name not in VAR_MODELS:
         raise RiskcoreError(f"{model!r} is not a VaR model (expected {', '.join(VAR_MODELS)}).")
     if not (file or portfolio or trades):
         raise RiskcoreError("Give a positions file, a --portfolio or a --trade.")
-    market = _market(platform, day)
+    market, isins = _market(platform, day), stored_isins(platform)
+    added = [_parse_trade(trade, Naming(day=market.day, isins=isins)) for trade in trades]
+    options = replace(options or ReadOptions(), isins=isins)
     with platform.engine.connect() as connection:
         if file:
             books = _choose(_books_in(file, day or date.max, options), portfolio, str(file))
@@ -107,7 +111,7 @@ def what_if(
     return WhatIf(market.day, name, figures, list(dict.fromkeys(warnings)))
 
 
-def _parse_trade(text: str) -> tuple[Instrument, float]:
+def _parse_trade(text: str, naming: Naming) -> tuple[Instrument, float]:
     name, _, amount = text.rpartition("=")
     # 1.000 is a thousand in Brazil and one elsewhere.
     if re.fullmatch(r"\s*[-+]?[1-9]\d{0,2}\.\d{3}\s*", amount):
@@ -118,7 +122,7 @@ def _parse_trade(text: str) -> tuple[Instrument, float]:
         quantity = math.nan
     if not name or not abs(quantity) <= 1e15:
         raise RiskcoreError(f"{text} is not a trade (expected one like DI1F27=-500).")
-    return parse_instrument(name), quantity
+    return instrument_named(name, naming), quantity
 
 
 def _market(platform: Platform, day: date | None) -> Market:

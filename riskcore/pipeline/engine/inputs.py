@@ -11,6 +11,7 @@ from typing import Any
 
 from db.queries.inputs import Cadence, StoredInput
 from db.tables import inputs as tables
+from db.tables import isins
 from riskcore.feeds import rows
 from riskcore.feeds.checks.bonds import check_bonds
 from riskcore.feeds.checks.curve import check_settlements, check_zero_curve
@@ -18,6 +19,7 @@ from riskcore.feeds.checks.known import Known, Suspects
 from riskcore.feeds.checks.options import check_options
 from riskcore.feeds.checks.series import check_series
 from riskcore.feeds.series import SERIES
+from riskcore.feeds.tables.isins import Isin
 from riskcore.market import copom
 from riskcore.market.calendar import Calendars
 from riskcore.market.factors.di import DI
@@ -131,6 +133,15 @@ _DECLARED = (
         date_column="decision_date",
         cadence="occasional",
         first_affected=_meeting_known_from,
+    ),
+    Input(
+        name="isin",
+        title="ISINs",
+        table=isins.isin,
+        row_type=Isin,
+        date_column="maturity",
+        cadence="occasional",
+        first_affected=lambda row, calendars: date.max,
     ),
     Input(
         name="position",
