@@ -130,6 +130,15 @@ def retire_dates_without_curve(connection: sa.Connection, since: date, now: date
     )
 
 
+def retired_dates(connection: sa.Connection) -> list[date]:
+    """The dates that were run once and have no current result."""
+    query = (
+        "SELECT date FROM core.result WHERE step = 'curve' GROUP BY date "
+        "HAVING bool_and(valid_to IS NOT NULL)"
+    )
+    return [day for (day,) in fetch(connection, query)]
+
+
 def register_run(engine: sa.Engine, token: str, code_version: str, settings: object) -> int:
     """The id of the run that `token` names, recorded at its first call."""
     row = insert(run).values(

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from riskcore.pipeline.airflow.arrivals import overdue
 from riskcore.pipeline.commands.report import write_daily
 from riskcore.pipeline.commands.whatif import what_if
 from riskcore.pipeline.engine.run import run
@@ -109,6 +110,8 @@ def test_a_day_that_stops_counting_retires_its_results(new_platform, synthetic):
     run(platform, first, last, ["fhs"])
     register = rows(platform, "SELECT var_date, date FROM risk.var_exception ORDER BY 1")
     assert register == [(first, late), (late, last)]
+    load(platform, header, *(line for line in lines if line.startswith(str(copied))))
+    assert copied in overdue(platform)
 
 
 @pytest.mark.parametrize(("days_with_pnl", "expected"), [(1, None), (2, 14)])

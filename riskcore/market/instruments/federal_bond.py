@@ -8,9 +8,10 @@ from typing import ClassVar, Self
 
 from riskcore.errors import RiskcoreError
 from riskcore.market.calendar import Calendar
+from riskcore.market.factors.family import Family
 from riskcore.market.holidays import FIRST_YEAR, LAST_YEAR
 from riskcore.market.instruments.fixed_flows import HIGHEST_RATE, LOWEST_RATE, present_value
-from riskcore.market.instruments.instrument import Instrument
+from riskcore.market.instruments.instrument import Credit, Instrument
 from riskcore.market.snapshot import Market
 
 
@@ -22,6 +23,9 @@ class FederalBond(Instrument):
     """Such as LTN."""
     spelling: ClassVar[str]
     """A pattern for the ways of writing its kind, in capitals."""
+
+    spread_family: ClassVar[Family]
+    """What its own yield moves with, apart from DI."""
 
     def __post_init__(self) -> None:
         if not FIRST_YEAR <= self.maturity.year <= LAST_YEAR:
@@ -47,6 +51,10 @@ class FederalBond(Instrument):
     def flows_in_days(self, day: date, business: Calendar) -> list[tuple[int, float]]:
         """What is still to be paid after `day`, as business days and amounts."""
         return [(business.count(day, due), amount) for due, amount in self.flows(day)]
+
+    @property
+    def credit(self) -> Credit:
+        return Credit("Tesouro Nacional", "sovereign", self.spread_family.name)
 
     def has_matured(self, market: Market) -> bool:
         return self.maturity <= market.day

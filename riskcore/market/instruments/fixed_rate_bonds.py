@@ -5,14 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import ClassVar
 
 import numpy as np
 
 from riskcore.errors import RiskcoreError
 from riskcore.market.calendar import Calendar
 from riskcore.market.factors.bond_spreads import LTN_SPREAD, NTNF_SPREAD
-from riskcore.market.factors.family import Family
 from riskcore.market.instruments.federal_bond import FederalBond
 from riskcore.market.instruments.fixed_flows import check_rate, discounted_legs, quote_of
 from riskcore.market.instruments.instrument import Mark, Quote, stale_mark
@@ -28,8 +26,6 @@ NTNF_COUPON = 48.80885
 
 class FixedRateBond(FederalBond):
     """Marked at the day's yield, or else on the DI curve plus its last known spread."""
-
-    spread_family: ClassVar[Family]
 
     @abstractmethod
     def _total(self, discounted: list[Decimal]) -> Decimal:

@@ -44,6 +44,15 @@ class Quote:
     dv01: float
 
 
+class Credit(NamedTuple):
+    """Whose credit spread an instrument bears."""
+
+    issuer: str
+    sector: str
+    family: str
+    """Its sensitivity to this family is that to the issuer's spread."""
+
+
 class Instrument(ABC):
     """The terms of one contract or bond. Subclasses are frozen, so equal terms are one key."""
 
@@ -91,6 +100,11 @@ class Instrument(ABC):
     def legs(self, market: Market, business_days: int) -> Legs:
         """One unit after `business_days`, as what responds to a scenario; 0 is as it stands."""
         return Legs(0.0) if self.has_matured(market) else self.live_legs(market, business_days)
+
+    @property
+    def credit(self) -> Credit | None:
+        """None for what has no issuer, such as a future."""
+        return None
 
     def own_moves(self, start: Market, end: Market) -> Mapping[str, float]:
         """By family, how far its own quote moved, where the family's history is only a proxy."""

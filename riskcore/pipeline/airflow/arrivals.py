@@ -73,15 +73,19 @@ def lacking(platform: Platform, day: date) -> list[str]:
 
 
 def overdue(platform: Platform) -> list[date]:
-    """The dates whose results predate an input of theirs, and those whose daily run failed short
-    of its backtests and that now have a curve. Stale dates too old to rerun raise an alert."""
+    """The dates whose results predate an input of theirs. Also those that now have a curve, and
+    whose daily run failed short of its backtests or whose results were retired.
+
+    Stale dates too old to rerun raise an alert.
+    """
     engine = platform.engine.execution_options(isolation_level="REPEATABLE READ")
     with engine.begin() as connection:
         staleness = Staleness(connection)
         ran = set(staleness.dates_run(CURVE))
         finished = {day for step in steps_of(history=True) for day in staleness.dates_run(step)}
         failed = {day for day, _ in failed_runs(connection)} - finished
-        missed = {day for day in failed if curve_dates(connection, day, day)}
+        unfinished = failed | (set(results.retired_dates(connection)) - finished)
+        missed = {day for day in unfinished if curve_dates(connection, day, day)}
     # A step that no model selects is brought up to date by the steps that ask for it.
     steps = [step for step in map(step_named, STEPS) if step.models(platform.settings, MODELS)]
     stale = ran & {day for step in steps for day in staleness.stale_dates(step.name)}
