@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 
 from benchmarks.credit_counting import final_ratings
-from benchmarks.credit_data import Day, factor_market, real_matrix
+from benchmarks.credit_data import Day, factor_market, print_table, real_matrix
 from riskcore.credit import diagnostics
 from riskcore.credit.estimation import estimate
-from riskcore.credit.factors import factor_levels, realise
+from riskcore.credit.factors import factor_history, realise
 from riskcore.credit.matrices import cell_error, mobility, square
 from riskcore.credit.migration import default_chances, migrate
 from riskcore.credit.models import outlook
@@ -20,10 +20,8 @@ CALM = date(2019, 6, 28)
 DATES = (date(2007, 6, 29), date(2008, 10, 31), CALM, date(2020, 3, 31))
 
 
-def table(header: list[str], rows: list[list[str]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(row)} |")
-    print()
+def last_close(day: date) -> date:
+    return factor_market().closes.until(day).day(-1)
 
 
 def fit() -> None:
@@ -31,8 +29,8 @@ def fit() -> None:
     day = Day(factor_market(), CALM, history, SETTINGS)
     matrices = {"historical": ("", history.probabilities)}
     for model in ("constant_vol", "stochastic_vol", "through_cycle"):
-        matrices[model] = str(day.calibration(model).free_parameters), day.matrix(model)
-    table(
+        matrices[model] = str(day.fit(model).calibration.free_parameters), day.matrix(model)
+    print_table(
         [f"Two banks, {CALM}", "Parameters", "Cell error", "AA default", "A default", "M_SVD"],
         [
             [
@@ -42,10 +40,10 @@ def fit() -> None:
             for model, (size, found) in matrices.items()
         ],
     )
-    years = [factor_market().closes.until(date(year, 6, 30)).day(-1) for year in range(2003, 2022)]
+    years = [last_close(date(year, 6, 30)) for year in range(2003, 2022)]
     fits = [Day(factor_market(), on, history, SETTINGS).matrix("through_cycle") for on in years]
     figures = np.array([(cell_error(found, history), *found[:2, -1]) for found in fits])
-    table(
+    print_table(
         ["through_cycle, each June of 2003 to 2021", "Cell error", "AA default", "A default"],
         [
             [name, f"{error:.4f}", f"{best:.2%}", f"{second:.2%}"]
@@ -57,7 +55,7 @@ def fit() -> None:
 def crises() -> None:
     history = real_matrix(BRAZIL)
     rates = [Day(factor_market(), on, history, SETTINGS).matrix("point_in_time") for on in DATES]
-    table(
+    print_table(
         ["point_in_time default rate", *history.ratings[:-1]],
         [
             [str(on), *(f"{rate:.1%}" for rate in found[:, -1])]
@@ -76,7 +74,23 @@ def long_horizons() -> None:
         misses = [np.abs(found - published.probabilities)[:, -1].mean() for found in rivals]
         errors = [cell_error(found, published) for found in rivals]
         rows.append([str(years), *(f"{figure:.4f}" for figure in (*errors, *misses))])
-    table(["Years", "Cells: model", "Cells: power", "Default: model", "Default: power"], rows)
+    print_table(["Years", "Cells: model", "Cells: power", "Default: model", "Default: power"], rows)
+    longer = {years: real_matrix(SP, years) for years in (2, 3, 5)}
+    ratios = []
+    for year in range(2003, 2022):
+        day = Day(factor_market(), last_close(date(year, 6, 30)), one_year, SETTINGS)
+        for years, matrix in longer.items():
+            power = np.linalg.matrix_power(square(one_year.probabilities), years)[:-1]
+            error = cell_error(day.matrix("through_cycle", 12 * years), matrix)
+            ratios.append(error / cell_error(power, matrix))
+    by_june = np.array(ratios).reshape(-1, len(longer))
+    print_table(
+        ["Cells, model over power, each June of 2003 to 2021", "2 years", "3 years", "5 years"],
+        [
+            [name, *(f"{ratio:.2f}" for ratio in found)]
+            for name, found in (("mean", by_june.mean(axis=0)), ("most", by_june.max(axis=0)))
+        ],
+    )
 
 
 def closed_form() -> None:
@@ -89,30 +103,31 @@ def closed_form() -> None:
         ("point_in_time", DATES[1], 12),
         ("point_in_time", DATES[1], 60),
     ):
-        day = Day(factor_market(), on, real_matrix(BRAZIL), SETTINGS)
+        day = Day(factor_market(), on, real_matrix(BRAZIL), CreditSettings(rate_sensitivity=0))
         path = list(day.scenarios(model, range(1, months + 1), 1000).values())
         borrowers, chunks = day.borrowers(model), 10 if months == 12 else 1
+        years = [path[11], *(path[n + 12].after(path[n]) for n in range(11, months - 1, 12))]
         ratings = np.vstack(
             [final_ratings(borrowers, path, 50, SETTINGS, seed) for seed in range(chunks)]
         )
         counted = np.stack([(ratings == end).mean(axis=(0, 1)) for end in range(8)], axis=1)
-        gaps = np.abs(migrate(borrowers, path[-1], SETTINGS).probabilities - counted)
-        ours = np.quantile(default_chances(borrowers, path[-1], SETTINGS).mean(axis=1), 0.99)
+        gaps = np.abs(migrate(borrowers, years, SETTINGS).probabilities - counted)
+        ours = np.quantile(default_chances(borrowers, years, SETTINGS).mean(axis=1), 0.99)
         theirs = np.quantile((ratings == 7).mean(axis=(0, 2)), 0.99)
         tail = f"{ours:.1%} against {theirs:.1%}" if months == 12 else ""
         figures = (f"{gap:.4f}" for gap in (gaps.mean(), gaps.max(), gaps[:, -1].max()))
         rows.append([f"{model}, {on}", str(months), *figures, tail])
     header = ["Mean gap", "Largest", "Largest in default", "Default rate at 99%"]
-    table(["Against counting", "Months", *header], rows)
+    print_table(["Against counting", "Months", *header], rows)
 
 
 def tails() -> None:
-    market = factor_market().as_of(CALM)
-    realised = realise(factor_levels(market, SETTINGS), CALM, SETTINGS)
+    history = factor_history(factor_market(), SETTINGS).until(CALM)
+    realised = realise(history.levels, CALM, SETTINGS)
     long_run = estimate(realised, SETTINGS)
     sources = {"historical": diagnostics.historical(realised)}
     for model in ("constant_vol", "stochastic_vol", "through_cycle"):
-        factors = outlook(model, long_run, market, SETTINGS).factors
+        factors = outlook(model, long_run, history, SETTINGS).factors
         sources[model] = diagnostics.simulated(factors, 100_000, 1)
     rows = []
     for name, checks in sources.items():
@@ -121,7 +136,7 @@ def tails() -> None:
         figures = (*check.left_tail, check.shapiro_w, check.variance_changes[1])
         rows.append([name, *(f"{figure:.4f}" for figure in figures)])
     cutoffs = (f"Below −{cutoff}σ" for cutoff in diagnostics.CUTOFFS)
-    table([f"Ibovespa's year, {CALM}", *cutoffs, "W", "Spread of Δσ²"], rows)
+    print_table([f"Ibovespa's year, {CALM}", *cutoffs, "W", "Spread of Δσ²"], rows)
 
 
 def main() -> None:

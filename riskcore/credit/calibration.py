@@ -2,9 +2,9 @@
 
 A matrix says nothing of the origin or the unit of ln(equity / debt), so the first and last
 thresholds are fixed unless the user's values pin them. For n ratings before default that leaves
-n − 2 thresholds, and a starting ratio and a volatility per rating. Ours add a jump rate per rating,
-one jump size, the variance drag, and two terms for jumps to default: 4n + 2 parameters, which is
-30 for seven.
+n − 2 thresholds, and a starting ratio and a volatility per rating. Ours add a jump rate, a jump
+size and a variance drag per rating, and two terms for jumps to default: 6n parameters, which is 42
+for seven. A penalty keeps neighbouring ratings alike.
 """
 
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _FIRST, _LAST = logit(0.25), logit(0.9)
 _MARGIN = 0.1  # of its band, between a borrower's start and either threshold
 _FLOOR = 1e-3  # under the square root, so that cells rounded to zero do not dominate
 _PRIOR = 0.005  # weight of the distance from the first guess, which settles idle parameters
-_SMOOTHING = 0.03  # weight of the steps in log volatility and jump rate between adjacent ratings
+_SMOOTHING = 0.03  # weight of the steps in each parameter between adjacent ratings
 _ORDER = 3.0  # weight of a better rating's default rate passing a worse one's
 _LEAD = 1.03  # the ratio of the two rates below which that weight starts to count
 _RANGE = 8.0
@@ -83,7 +83,7 @@ def calibrate(
     fits = [search(guess, np.zeros_like(wanted)) for guess in layout.guesses()]
     point = min(fits, key=lambda fit: fit.cost).x
     borrowers = layout.borrowers(point)
-    full = migrate(borrowers, scenarios, settings).probabilities
+    full = migrate(borrowers, [scenarios], settings).probabilities
     fit = search(point, full - sketch.probabilities(borrowers))
     return Calibration(layout.borrowers(fit.x), layout.size, bool(fit.status > 0))
 
@@ -120,12 +120,12 @@ class _Layout:
             0 if own.thresholds else gaps,
             0 if own.debt_to_value else count,
             0 if own.firm_volatilities else count,
-            count * extended,
-            4 * extended,
+            *[count * extended] * 3,
+            2 * extended,
         ]
         self.size = sum(sizes)
         self._parts = [slice(end - n, end) for n, end in zip(sizes, np.cumsum(sizes), strict=True)]
-        self.by_rating = self._parts[2:4]
+        self.by_rating = self._parts[2:6]
 
     def guesses(self) -> FloatArray:
         """Without jumps a calm borrower never reaches default, so a livelier one is tried too."""
@@ -135,7 +135,8 @@ class _Layout:
 
     def borrowers(self, points: FloatArray) -> Borrowers:
         points = _RANGE * np.tanh(points / _RANGE)
-        gaps, places, volatilities, jumps, common = (points[..., part] for part in self._parts)
+        parts = (points[..., part] for part in self._parts)
+        gaps, places, volatilities, jumps, jump_sizes, drags, common = parts
         own, zeros = self._own, np.zeros((*points.shape[:-1], self.count))
         ratios = zeros + (logit(np.array(own.thresholds)) if own.thresholds else self._ratios(gaps))
         band = np.ptp(ratios, axis=-1, keepdims=True) / max(self.count - 1, 1) + (self.count == 1)
@@ -152,9 +153,9 @@ class _Layout:
         rate = size = fatal = variance_drag = zeros
         if self._extended:
             rate = 2 * expit(jumps - 2)
-            size = zeros + 2 * band * np.exp(common[..., :1])
-            fatal = 0.001 * np.exp(common[..., 1:2]) + 0.02 * np.exp(common[..., 2:3]) * rate
-            variance_drag = zeros + 0.2 * common[..., 3:] / band
+            size = 2 * band * np.exp(jump_sizes)
+            fatal = 0.001 * np.exp(common[..., :1]) + 0.02 * np.exp(common[..., 1:]) * rate
+            variance_drag = drags / band
         return Borrowers(
             expit(ratios),
             starts,

@@ -11,9 +11,11 @@ from datetime import date
 import numpy as np
 
 from riskcore.credit.settings import CreditSettings
+from riskcore.credit.simulation import MONTH
+from riskcore.market.curve import Curves
 from riskcore.market.series import NO_DATA, Series
 from riskcore.market.snapshot import Market
-from riskcore.numeric import DateArray, FloatArray
+from riskcore.numeric import DateArray, FloatArray, IntArray
 from riskcore.reason import Reason
 
 RATES = ("br_rate", "us_rate")
@@ -24,8 +26,28 @@ _LONGEST_MOVE = 5  # weekdays; Carnival and one missing day fit in it
 _LEAST_COVERAGE = 10  # weekdays of a month
 
 
-def factor_levels(market: Market, settings: CreditSettings) -> dict[str, Series]:
-    """Each factor on its own calendar. A price at or below zero counts as a day with no quote."""
+@dataclass(frozen=True, eq=False)
+class FactorHistory:
+    """The factors as known on `day`, which need not have a DI curve."""
+
+    day: date
+    levels: Mapping[str, Series]
+    """Each factor on its own calendar."""
+    curves: Curves
+
+    def until(self, day: date) -> "FactorHistory":
+        levels = {name: series.until(day) for name, series in self.levels.items()}
+        return FactorHistory(day, levels, self.curves.until(day))
+
+    def log_discount(self, rate: str, months: IntArray) -> FloatArray:
+        """ln P on a rate's last curve: the DI curve, or a flat one at the US rate."""
+        if rate == "br_rate":
+            return self.curves.log_discount(len(self.curves) - 1, 21 * months)
+        return np.asarray(-self.levels[rate].values[-1] * months * MONTH)
+
+
+def factor_history(market: Market, settings: CreditSettings) -> FactorHistory:
+    """Up to the market's last close. A price at or below zero counts as a day with no quote."""
     curves = market.curves
     rates = curves.yields(np.arange(len(curves)), settings.rate_business_days)
     us_rate = market.series.get("us_rate", NO_DATA)
@@ -37,17 +59,17 @@ def factor_levels(market: Market, settings: CreditSettings) -> dict[str, Series]
         prices = market.series.get(name, NO_DATA)
         quoted = prices.values > 0
         levels[name] = Series(prices.dates[quoted], np.log(prices.values[quoted]))
-    return levels
+    return FactorHistory(market.day, levels, curves).until(market.day)
 
 
-def unavailable(market: Market, settings: CreditSettings) -> dict[str, str]:
-    """A sentence on each loaded series that is missing or stale on the valuation date."""
+def unavailable(history: FactorHistory, settings: CreditSettings) -> dict[str, str]:
+    """A sentence on each factor that is missing or stale."""
     found: dict[str, str] = {}
-    for name in FACTORS[1:]:
-        latest = market.series.get(name, NO_DATA).latest(market.day)
+    for name, series in history.levels.items():
+        latest = series.latest(history.day)
         if latest is None:
             found[name] = _missing(name)
-        elif (market.day - latest[0]).days > settings.stale_days:
+        elif (history.day - latest[0]).days > settings.stale_days:
             found[name] = Reason(
                 "series_stale", "{series} is stale (last value {day})", series=name, day=latest[0]
             )

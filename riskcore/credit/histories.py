@@ -7,6 +7,7 @@ follows it is ignored.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import expm
@@ -71,20 +72,27 @@ def spells_of(
     )
 
 
-def cohort(spells: Spells, confidence: float) -> Estimate:
-    """p_ij = N_ij / N_i over whole years counted back from the end; Clopper–Pearson intervals."""
-    count = len(spells.ratings)
-    moves, later = np.zeros((count, count)), None
-    for year in range(_whole_years(spells) + 1):
-        day = spells.last_day - int(year * _YEAR)
+def moves_between(spells: Spells, start: int, end: int) -> FloatArray:
+    """Counts of the borrowers rated on both days, by rating before default and by last rating."""
+
+    def states_on(day: int) -> IntArray:
+        day = min(day, spells.last_day)
         held = (spells.start <= day) & (day < spells.end)
         states = np.full(spells.borrower.max() + 1, -1)
         states[spells.borrower[held]] = spells.state[held]
-        if later is not None:
-            both = (states >= 0) & (later >= 0)
-            np.add.at(moves, (states[both], later[both]), 1)
-        later = states
-    moves = moves[:-1]
+        return states
+
+    before, after = states_on(start), states_on(end)
+    both = (before >= 0) & (after >= 0)
+    moves = np.zeros((len(spells.ratings), len(spells.ratings)))
+    np.add.at(moves, (before[both], after[both]), 1)
+    return moves[:-1]
+
+
+def cohort(spells: Spells, confidence: float) -> Estimate:
+    """p_ij = N_ij / N_i over whole years counted back from the end; Clopper–Pearson intervals."""
+    days = [spells.last_day - int(year * _YEAR) for year in range(_whole_years(spells) + 1)]
+    moves = np.sum([moves_between(spells, start, end) for end, start in pairwise(days)], axis=0)
     others, tail = moves.sum(axis=1, keepdims=True) - moves, (1 - confidence) / 2
     lower = np.where(moves > 0, betaincinv(np.maximum(moves, 1), others + 1, tail), 0.0)
     upper = np.where(others > 0, betaincinv(moves + 1, np.maximum(others, 1), 1 - tail), 1.0)

@@ -79,6 +79,12 @@ def generator(matrix: FloatArray, years: float) -> tuple[FloatArray, float]:
     return candidates[int(np.argmin(errors))] / years, min(errors)
 
 
+def over_months(matrix: Matrix, months: int) -> FloatArray:
+    """The probabilities over another horizon of the Markov chain that has `matrix`'s generator."""
+    intensities, _ = generator(square(matrix.probabilities), matrix.months / 12)
+    return np.asarray(np.clip(expm(intensities * months / 12)[:-1], 0, 1))
+
+
 def _nearest_valid(rates: FloatArray) -> FloatArray:
     """Row by row in least squares: take one constant from the row and floor the others at zero."""
     others = ~np.eye(len(rates), dtype=bool)

@@ -11,8 +11,12 @@ equity). A borrower defaults for good on first touching the last threshold, or b
 default. The paper's models have G = M = 1, no jumps and θ = 0.
 
 Only the market is simulated. Given a scenario, the borrower's part is integrated in closed form.
+
+In our models a borrower is rated afresh after each period, usually a year, and goes on as the
+borrower of its new rating. Along one scenario the periods' matrices are multiplied.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -46,6 +50,8 @@ class Borrowers:
     """θ, the fall in log equity per unit of the firm's own variance."""
     extended: bool
     """False for the paper's borrowers, whose own risk is a Brownian motion of fixed variance."""
+    default_level: FloatArray | None = None
+    """A multiple on each rating's hazard of default, which re-anchors it on realised defaults."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,34 +62,76 @@ class Migration:
     std_errors: FloatArray
 
 
-def migrate(borrowers: Borrowers, scenarios: Scenarios, settings: CreditSettings) -> Migration:
-    """The mean over scenarios. An antithetic pair counts as one draw in the standard error."""
+def migrate(
+    borrowers: Borrowers, periods: Sequence[Scenarios], settings: CreditSettings
+) -> Migration:
+    """The mean over scenarios of the moves across successive periods.
+
+    An antithetic pair counts as one draw in the standard error.
+    """
     total = squares = np.zeros(())
-    for first in range(0, len(scenarios.excess), _BLOCK):
-        rows = slice(first, first + _BLOCK)
-        excess, variance = scenarios.excess[rows], scenarios.variance[rows]
-        market = np.stack([excess, np.zeros_like(excess), variance], axis=1)
-        alive = _survival(borrowers, market, scenarios, settings, slice(None))
-        pairs = _bands((alive[::2] + alive[1::2]) / 2)
+    for first in range(0, len(periods[0].excess), _BLOCK):
+        moves = _moves(borrowers, periods, slice(first, first + _BLOCK), settings)
+        pairs = (moves[::2] + moves[1::2]) / 2
         total, squares = total + pairs.sum(axis=0), squares + np.einsum("p...,p...", pairs, pairs)
-    count = len(scenarios.excess) // 2
+    count = len(periods[0].excess) // 2
     mean = np.clip(total / count, 0, 1)
     errors = np.sqrt(np.maximum(squares / count - mean**2, 0) / (count - 1))
     return Migration(mean / mean.sum(axis=-1, keepdims=True), errors)
 
 
 def default_chances(
-    borrowers: Borrowers, scenarios: Scenarios, settings: CreditSettings
+    borrowers: Borrowers, periods: Sequence[Scenarios], settings: CreditSettings
 ) -> FloatArray:
     """The chance of default by scenario and rating."""
-    excess = scenarios.excess
-    market = np.stack([excess, np.zeros_like(excess), scenarios.variance], axis=1)
-    alive = _survival(borrowers, market, scenarios, settings, slice(-1, None))
+    if len(periods) > 1:
+        firsts = range(0, len(periods[0].excess), _BLOCK)
+        blocks = (_moves(borrowers, periods, slice(at, at + _BLOCK), settings) for at in firsts)
+        return np.clip(np.vstack([moves[..., -1].copy() for moves in blocks]), 0, 1)
+    alive = _survival_on_paths(borrowers, periods[0], settings, slice(None), slice(-1, None))
     return np.asarray(np.clip(1 - alive[..., 0], 0, 1))
 
 
+def _moves(
+    borrowers: Borrowers, periods: Sequence[Scenarios], rows: slice, settings: CreditSettings
+) -> FloatArray:
+    def within(period: Scenarios) -> FloatArray:
+        return _bands(_survival_on_paths(borrowers, period, settings, rows, slice(None)))
+
+    moves = within(periods[0])
+    for period in periods[1:]:
+        defaulted = moves[..., -1]
+        moves = moves[..., :-1] @ within(period)
+        moves[..., -1] += defaulted
+    return moves
+
+
+def _survival_on_paths(
+    borrowers: Borrowers, period: Scenarios, settings: CreditSettings, rows: slice, ratings: slice
+) -> FloatArray:
+    """`_survival` on some of the paths, with the rate's channel and the re-anchored level.
+
+    Both multiply the hazard of default: survival S becomes a power of S, and the survivors spread
+    over the ratings as they did.
+    """
+    excess = period.excess[rows]
+    market = np.stack([excess, np.zeros_like(excess), period.variance[rows]], axis=1)
+    alive = _survival(borrowers, market, period, settings, ratings)
+    if period.rate_strain is None and borrowers.default_level is None:
+        return alive
+    power = np.ones(alive.shape[:-1])
+    if period.rate_strain is not None:
+        power *= np.exp(period.rate_strain[rows, None] / (period.months * MONTH))
+    if borrowers.default_level is not None:
+        power *= borrowers.default_level
+    return np.asarray(alive * np.clip(alive[..., -1:], 1e-12, 1) ** (power[..., None] - 1))
+
+
 class Sketch:
-    """A few normal distributions that stand for the scenarios, for a search's many trials."""
+    """A few normal distributions that stand for the scenarios, for a search's many trials.
+
+    A row of `normals` holds the excess return's mean and variance, and the index's total variance.
+    """
 
     _SHARES = (0.45, 0.85, 0.98)
 
@@ -93,14 +141,14 @@ class Sketch:
         stratum = edges.searchsorted(scenarios.variance)
         strata = [stratum == label for label in np.unique(stratum)]
         excess, variance = scenarios.excess, scenarios.variance
-        self._weights = np.array([rows.mean() for rows in strata])
-        self._market = np.array(
+        self.weights = np.array([rows.mean() for rows in strata])
+        self.normals = np.array(
             [(excess[rows].mean(), excess[rows].var(), variance[rows].mean()) for rows in strata]
         )
 
     def probabilities(self, borrowers: Borrowers) -> FloatArray:
-        alive = _survival(borrowers, self._market, self._scenarios, self._settings, slice(None))
-        return _bands(np.einsum("p,p...", self._weights, alive))
+        alive = _survival(borrowers, self.normals, self._scenarios, self._settings, slice(None))
+        return _bands(np.einsum("p,p...", self.weights, alive))
 
     def strained_default_rates(self, borrowers: Borrowers) -> FloatArray:
         """By case and rating: in a crisis, over the longest horizon, and over both together.

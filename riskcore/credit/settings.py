@@ -95,6 +95,34 @@ class CreditSettings(Section):
         le=1,
         description="Share of a firm's own variance and jumps that follows the index's variance.",
     )
+    rate_sensitivity: float = Field(
+        default=6.0,
+        ge=0,
+        le=30,
+        description="Percent by which the hazard of default rises for each point that the "
+        "Brazilian rate stands above its long-run mean.",
+    )
+    estimate_sensitivities: bool = Field(
+        default=True,
+        description="Estimate the four settings above from realised defaults, with their values "
+        "here as the prior. False keeps them as they are.",
+    )
+    minimum_outcome_years: int = Field(
+        default=8, ge=2, description="Years of realised defaults that this estimate needs."
+    )
+    level_half_life_years: float = Field(
+        default=5.0,
+        ge=0.25,
+        description="Age at which an outcome counts half in re-anchoring point_in_time.",
+    )
+    assumed_obligors: int = Field(
+        default=100,
+        ge=1,
+        description="Borrowers taken to stand behind a realised rate that comes with no count.",
+    )
+    score_years: int = Field(
+        default=12, ge=1, description="Trailing years of backtests behind a model's scores."
+    )
     firm_variance_dispersion: float = Field(
         default=0.5, ge=0, le=1, description="Standard deviation of a firm's own log variance."
     )
@@ -118,13 +146,14 @@ class CreditSettings(Section):
         '"duration". Both are stored.',
     )
     confidence: _Fraction = Field(
-        default=0.95, description="Coverage of the intervals around an estimated matrix."
+        default=0.95, description="Coverage of the intervals of estimated matrices and backtests."
     )
     loss_levels: tuple[_Fraction, ...] = Field(
         default=(0.95, 0.99, 0.999), min_length=1, description="Quantiles of a loan book's loss."
     )
     tail_paths: _Paths = Field(
-        default=10_000, description="Factor paths behind loss quantiles and the diagnostics."
+        default=10_000,
+        description="Factor paths behind loss quantiles, backtests and the diagnostics.",
     )
     contest_every_months: Literal[1, 2, 3, 4, 6, 12] = Field(
         default=3, description="Months between volatility contests, counted from January."

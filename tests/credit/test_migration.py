@@ -13,6 +13,7 @@ from scipy.stats import poisson
 from benchmarks.credit_counting import final_ratings
 from benchmarks.credit_data import Day, factor_market, real_matrix
 from riskcore.credit.calibration import calibrate
+from riskcore.credit.forecast import Forecast
 from riskcore.credit.matrices import cell_error, normalise
 from riskcore.credit.migration import default_chances, migrate
 from riskcore.credit.models import outlook, scenarios
@@ -53,34 +54,42 @@ def test_a_few_nodes_stand_for_the_sum_over_jump_counts(jumps):
     assert found.item() == pytest.approx(exact, abs=0.002)
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_the_closed_form_agrees_with_counting_borrowers(day, model):
-    months = list(day.scenarios(model, range(1, 13)).values())
+@pytest.fixture(scope="module")
+def without_rate_channel():
+    plain = CreditSettings(rate_sensitivity=0)
+    return Day(invented.market(), invented.LAST, invented.MATRIX, plain)
+
+
+@pytest.mark.parametrize(("model", "horizon"), [*((m, 12) for m in MODELS), ("through_cycle", 30)])
+def test_the_closed_form_agrees_with_counting_borrowers(without_rate_channel, model, horizon):
+    day = without_rate_channel
+    months = list(day.scenarios(model, range(1, horizon + 1)).values())
     ratings = final_ratings(day.borrowers(model), months, 100, SETTINGS, 1)
     counted = np.stack([(ratings == end).mean(axis=(0, 1)) for end in range(4)], axis=1)
     # Counting 100,000 borrowers leaves a standard error of up to 0.0016.
-    assert day.matrix(model) == pytest.approx(counted, abs=0.006)
+    assert day.matrix(model, horizon) == pytest.approx(counted, abs=0.006)
 
 
 def test_standard_errors_match_the_spread_between_seeds(day):
-    view = outlook("point_in_time", day.long_run, invented.market(), SETTINGS)
+    view = outlook("point_in_time", day.long_run, day.history, SETTINGS)
     markets = [scenarios(view, day.long_run, [12], 400, seed, SETTINGS)[12] for seed in range(100)]
-    runs = [migrate(day.borrowers("point_in_time"), market, SETTINGS) for market in markets]
+    runs = [migrate(day.borrowers("point_in_time"), [market], SETTINGS) for market in markets]
     spread = np.std([run.probabilities for run in runs], axis=0, ddof=1)
     assert np.sqrt(np.mean([r.std_errors**2 for r in runs], 0)) == pytest.approx(spread, rel=0.25)
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_default_absorbs_from_1_to_60_months(day, model):
-    markets = day.scenarios(model, range(1, 61), 200).values()
-    found = np.array([migrate(day.borrowers(model), m, SETTINGS).probabilities for m in markets])
+    quick = replace(day.fit(model), settings=CreditSettings(paths=200))
+    matrices = Forecast(model, quick, day.history).matrices(range(1, 61))
+    found = np.array([matrix.probabilities for matrix in matrices.values()])
     assert found.sum(axis=-1) == pytest.approx(1)
     assert np.diff(found[:, :, -1], axis=0).min() > -1e-9
 
 
 def test_default_chances_average_to_the_matrix(day):
     market = day.scenarios("through_cycle", [12])[12]
-    chances = default_chances(day.borrowers("through_cycle"), market, SETTINGS)
+    chances = default_chances(day.borrowers("through_cycle"), [market], SETTINGS)
     assert chances.mean(axis=0) == pytest.approx(day.matrix("through_cycle")[:, -1])
     assert np.corrcoef(chances[:, -1], market.excess)[0, 1] < -0.7
 
@@ -105,7 +114,7 @@ def test_any_matrix_gives_valid_borrowers(day, counts):
         found = calibrate(target, market, extended, FREE, SETTINGS).borrowers
         ladder = np.column_stack([found.debt_to_value, found.thresholds]).ravel()
         assert (np.diff([0, *ladder, 1]) > 0).all()
-        assert migrate(found, market, SETTINGS).probabilities.sum(axis=1) == pytest.approx(1)
+        assert migrate(found, [market], SETTINGS).probabilities.sum(axis=1) == pytest.approx(1)
 
 
 def test_own_values_are_kept_and_the_rest_is_recovered(day):
@@ -119,7 +128,7 @@ def test_own_values_are_kept_and_the_rest_is_recovered(day):
     market = day.scenarios("constant_vol", [12])[12]
     given_all = calibrate(invented.MATRIX, market, False, own, SETTINGS)
     assert given_all.free_parameters == 0
-    made = migrate(given_all.borrowers, market, SETTINGS).probabilities
+    made = migrate(given_all.borrowers, [market], SETTINGS).probabilities
     target = replace(invented.MATRIX, probabilities=made)
     for unknown in (("firm_volatilities",), ("thresholds", "debt_to_value")):
         partly = own.model_copy(update=dict.fromkeys(unknown, ()))
@@ -154,7 +163,7 @@ def real_day(*on):
 def test_through_cycle_fits_the_two_banks(on):
     day = real_day(*on)
     found = day.matrix("through_cycle")
-    assert day.calibration("through_cycle").free_parameters == 30
+    assert day.fit("through_cycle").calibration.free_parameters == 42
     assert cell_error(found, real_matrix("brazil_two_banks")) <= 0.009
     assert 0.005 <= found[0, -1] <= 0.009
     assert 0.011 <= found[1, -1] <= 0.017
@@ -181,5 +190,5 @@ def test_default_rates_that_history_has_out_of_order_stay_so(day):
     target.probabilities[:2] = [[0.86, 0.07, 0.02, 0.05], [0.09, 0.79, 0.09, 0.03]]
     market = day.scenarios("through_cycle", [12])[12]
     found = calibrate(target, market, True, FREE, SETTINGS).borrowers
-    rates = migrate(found, market, SETTINGS).probabilities[:, -1]
+    rates = migrate(found, [market], SETTINGS).probabilities[:, -1]
     assert rates[0] > rates[1]

@@ -9,6 +9,7 @@ from scipy.stats import norm
 from benchmarks.credit_data import Day
 from benchmarks.credit_speed import synthetic_factors
 from riskcore.credit import diagnostics
+from riskcore.credit.factors import factor_history
 from riskcore.credit.models import outlook
 from riskcore.credit.settings import CreditSettings
 from riskcore.credit.simulation import _correlate, _root, repair_correlation, simulate
@@ -30,7 +31,7 @@ def assert_mean(values, expected):
 def test_discount_factors_reprice_the_days_curve(name, months):
     market, settings = invented.market(), CreditSettings()
     long_run = Day(market, market.day, invented.MATRIX, settings).long_run
-    model = outlook(name, long_run, market, settings).factors
+    model = outlook(name, long_run, factor_history(market, settings), settings).factors
     wild = replace(model, variance=model.variance * 50)  # so that convexity cannot hide
     price = np.exp(market.curves.log_discount(market.today, 21 * months))
     assert_mean(np.exp(at(wild, months, 20_000, "log_discount")[0]), price)

@@ -9,7 +9,7 @@ from scipy.stats import rankdata
 from benchmarks.credit_data import factor_market
 from riskcore.credit import contest
 from riskcore.credit.estimation import DECAYS, estimate, ewma_forecasts, matched_decay
-from riskcore.credit.factors import FACTORS, factor_levels, realise, unavailable
+from riskcore.credit.factors import FACTORS, factor_history, realise, unavailable
 from riskcore.credit.settings import CreditSettings
 from riskcore.errors import NotComputable
 from riskcore.market.series import Series
@@ -20,7 +20,7 @@ SETTINGS = CreditSettings()
 
 
 def realised_of(market):
-    return realise(factor_levels(market, SETTINGS), market.day, SETTINGS)
+    return realise(factor_history(market, SETTINGS).levels, market.day, SETTINGS)
 
 
 def series(values):
@@ -59,7 +59,7 @@ def test_missing_short_and_stale_factors_are_named():
     loaded = dict(market.series, oil=market.series["oil"].until(date(2021, 6, 30)))
     del loaded["gold"]
     market = replace(market, series=loaded)
-    assert unavailable(market, SETTINGS) == {
+    assert unavailable(factor_history(market, SETTINGS), SETTINGS) == {
         "oil": "oil is stale (last value 2021-06-30)",
         "gold": "gold is missing",
     }
