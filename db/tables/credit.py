@@ -18,7 +18,7 @@ def _scale() -> sa.Column[Any]:
 
 
 def _calibration_date() -> sa.Column[Any]:
-    return day("date", "A month's first trading day, or the first on which a new matrix applied.")
+    return day("date", "A month's first trading day, or the first with a new matrix or outcome.")
 
 
 transition_matrix = result_table(
@@ -137,6 +137,26 @@ credit_borrower = result_table(
     number("drag", "The fall in log equity per unit of firm-specific variance."),
     integer("free_parameters", "How many parameters were fitted for the whole scale."),
     flag("converged", "Whether the search met its tolerance."),
+    number(
+        "default_level",
+        "The multiple on its hazard of default that re-anchors point_in_time on outcomes.",
+        null=True,
+        added=True,
+    ),
+)
+
+credit_sensitivity = result_table(
+    "credit_sensitivity",
+    "How strongly the borrowers of through_cycle and point_in_time feel the market.",
+    _calibration_date(),
+    _scale(),
+    number("market_share", "The index's share of a borrower's variance."),
+    number("volatility_link", "The share of a firm's own risk that follows the index's variance."),
+    integer("rating_lag_months", "How far ratings trail the index."),
+    number("rate_sensitivity", "Percent more hazard of default for a point of the short rate."),
+    number("hidden_factor", "The deviation of the log hazard that the market does not explain."),
+    integer("estimated_from", "The periods behind these estimates; 0 if they are the settings."),
+    integer("anchored_on", "The periods behind default_level in risk.credit_borrower."),
 )
 
 transition_estimate = result_table(

@@ -1,8 +1,12 @@
-"""Synthetic credit inputs: the six market factors, a transition matrix and a loan book."""
+"""Synthetic credit inputs: the six market factors, a matrix, a loan book and realised defaults."""
+
+from datetime import date, timedelta
 
 import numpy as np
 
 from riskcore.market.series import Series
+from riskcore.market.snapshot import Market
+from riskcore.numeric import derive_seed
 from riskcore.synthetic.economy import Economy, wander
 
 RATINGS = ("AA", "A", "BBB", "BB", "B", "C", "D")
@@ -17,6 +21,8 @@ TRANSITIONS = (
 )
 """One-year probabilities, invented."""
 LOAN_BOOK = "synthetic_loans"
+SCALE = "synthetic_ratings"
+DEFAULTS_HEADER = "date,scale,months,rating,obligors,defaults"
 
 # First level, yearly drift and volatility, and correlation with a rise in Brazilian rates.
 _PRICES = {
@@ -26,6 +32,9 @@ _PRICES = {
     "oil": (78.0, 0.02, 0.32, -0.15),
     "gold": (1_800.0, 0.06, 0.14, 0.05),
 }
+_OBLIGORS = (1000, 2400, 3000, 2100, 1100, 400)
+_STALENESS = 1.2
+"""How many more default than the matrix says, so that re-anchoring has something to find."""
 _CRISIS_MOVE = 0.35
 _FOREIGN_HOLIDAYS = ((1, 1), (7, 4), (12, 25))
 
@@ -56,3 +65,23 @@ def loans(rng: np.random.Generator, count: int = 200) -> list[tuple[str, float, 
     exposures = np.round(rng.lognormal(np.log(2e6), 0.8, count), 2).tolist()
     losses = rng.choice((0.25, 0.45, 0.6, 0.75), count).tolist()
     return list(zip(ratings, exposures, losses, strict=True))
+
+
+def realised_defaults(market: Market) -> list[tuple[date, *tuple[object, ...]]]:
+    """Lines under `DEFAULTS_HEADER`: the twelve months to each quarter's end.
+
+    The first period starts after a year of market history, which the models need. Defaults rise
+    when the index spends a period below its mean of the year before.
+    """
+    rng = np.random.default_rng(derive_seed(market.day, "synthetic", "defaults"))
+    index, hazards = market.series["ibovespa"], -np.log1p(-np.array(TRANSITIONS)[:-1, -1])
+    months = np.arange(index.dates[0], np.datetime64(market.day) + 2).astype("datetime64[M]")
+    firsts = [month.item() for month in np.unique(months)[25:]]
+    lines: list[tuple[date, *tuple[object, ...]]] = []
+    for end in (first - timedelta(1) for first in firsts if first.month % 3 == 1):
+        levels = index.until(end).values
+        strain = _STALENESS * levels[-504:-252].mean() / levels[-252:].mean()
+        defaults = rng.binomial(_OBLIGORS, -np.expm1(-strain * hazards))
+        for rating, obligors, count in zip(RATINGS, _OBLIGORS, defaults, strict=False):
+            lines.append((end, SCALE, 12, rating, obligors, count))
+    return lines

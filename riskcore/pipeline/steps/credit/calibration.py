@@ -4,35 +4,47 @@ They are a pure function of the inputs up to their date, so every process that n
 the same ones, and the step stores them to be read.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from itertools import combinations_with_replacement, product
 
 import numpy as np
 
 from db.bulk import Row
-from db.tables.credit import credit_borrower, credit_covariance, credit_factor, transition_estimate
-from riskcore.credit.calibration import Calibration, calibrate
+from db.tables.credit import (
+    credit_borrower,
+    credit_covariance,
+    credit_factor,
+    credit_sensitivity,
+    transition_estimate,
+)
 from riskcore.credit.estimation import LongRun, estimate, funding_rate
-from riskcore.credit.factors import Realised, factor_levels, realise
-from riskcore.credit.models import PAPER_MODELS, Outlook, Scenarios, outlook, scenarios
+from riskcore.credit.factors import FactorHistory, Realised, factor_history, realise
+from riskcore.credit.forecast import Fit, factor_seed, fit_to_matrix, fit_to_outcomes
+from riskcore.credit.models import PAPER_MODELS, rate_sensitivity
 from riskcore.errors import NotComputable
-from riskcore.numeric import derive_seed
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.inputs import CURVE_INPUTS
 from riskcore.pipeline.engine.step import Context, Output, Step
-from riskcore.pipeline.steps.credit.scales import Scale, first_curve, scales_on
+from riskcore.pipeline.steps.credit.outcomes import OUTCOME_INPUTS
+from riskcore.pipeline.steps.credit.scales import Scale, scales_on
 from riskcore.reason import Reason
 
 FACTOR_INPUTS = CURVE_INPUTS | {"factor", "transition_input", "rating_event"}
+FIT_INPUTS = FACTOR_INPUTS | OUTCOME_INPUTS
+
+
+def factors_on(context: Context, day: date) -> FactorHistory:
+    """The factors as known on `day`."""
+    market, settings = context.stored.market, context.settings.credit
+    return context.memo("credit factors", lambda: factor_history(market, settings)).until(day)
 
 
 def realised_before(context: Context, day: date) -> Realised:
     """The complete months before `day`'s."""
-    anchor, settings = first_curve(context, day.replace(day=1)), context.settings.credit
     return context.memo(
-        ("realised", anchor),
-        lambda: realise(factor_levels(context.market(anchor), settings), anchor, settings),
+        ("realised", day.replace(day=1)),
+        lambda: realise(factors_on(context, day).levels, day, context.settings.credit),
     )
 
 
@@ -43,7 +55,7 @@ def long_run_on(context: Context, day: date, findings: Findings) -> LongRun | No
     needed = (settings.equity_index, funding_rate(settings))
     if absent := [name for name in needed if name in realised.left_out]:
         for name in absent:
-            loaded = name == "br_rate" or len(context.market(day).series.get(name, ()))
+            loaded = name == "br_rate" or len(factors_on(context, day).levels[name])
             findings.add("skipped" if loaded else "failed", realised.left_out[name])
         return None
     long_run = context.memo(("long run", day.replace(day=1)), lambda: estimate(realised, settings))
@@ -59,32 +71,18 @@ def long_run_on(context: Context, day: date, findings: Findings) -> LongRun | No
     return long_run
 
 
-def simulate_index(
-    context: Context,
-    day: date,
-    view: Outlook,
-    long_run: LongRun,
-    horizons: Sequence[int],
-    paths: int,
-) -> dict[int, Scenarios]:
-    return scenarios(view, long_run, horizons, paths, factor_seed(day), context.settings.credit)
+def fit_of(context: Context, scale: Scale, model: str, long_run: LongRun) -> Fit:
+    """`point_in_time` has the fit of `through_cycle`. The paper's models take no outcomes."""
+    fitted, settings = model if model in PAPER_MODELS else "through_cycle", context.settings.credit
+    day, own = scale.fitted_on(fitted), settings.of_scale(scale.name)
 
-
-def factor_seed(day: date) -> int:
-    """All days and models of a month share their draws, so that they differ by no noise."""
-    return derive_seed(day.replace(day=1), "credit", "factors")
-
-
-def calibration_of(context: Context, scale: Scale, model: str, long_run: LongRun) -> Calibration:
-    day, settings = scale.calibrated_on, context.settings.credit
-    fitted = model if model in PAPER_MODELS else "through_cycle"
-
-    def compute() -> Calibration:
-        view, months = outlook(fitted, long_run, context.market(day), settings), scale.target.months
-        market = simulate_index(context, day, view, long_run, [months], settings.paths)[months]
-        own = settings.of_scale(scale.name)
+    def compute() -> Fit:
+        history = factors_on(context, day)
         try:
-            return calibrate(scale.target, market, fitted not in PAPER_MODELS, own, settings)
+            fit = fit_to_matrix(fitted, scale.target, long_run, history, own=own, settings=settings)
+            if fitted in PAPER_MODELS:
+                return fit
+            return fit_to_outcomes(fit, scale.outcomes, history, own)
         except ValueError as error:  # the search met a value that is not finite
             raise NotComputable(
                 Reason(
@@ -96,24 +94,34 @@ def calibration_of(context: Context, scale: Scale, model: str, long_run: LongRun
                 )
             ) from error
 
-    return context.memo(("calibration", scale.name, day, fitted), compute)
+    return context.memo(("credit fit", scale.name, day, fitted), compute)
+
+
+def no_model_because(model: str, error: NotComputable) -> Reason:
+    return Reason("no_credit_model", "no {model}: {reason}", model=model, reason=error.reason)
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
     findings = Findings()
-    scales = [scale for scale in scales_on(context, day, findings) if scale.calibrated_on == day]
-    rows = {transition_estimate: [row for scale in scales for row in _estimates(day, scale)]}
+    scales = scales_on(context, day, findings)
+    fresh = [scale for scale in scales if scale.calibrated_on == day]
+    rows = {transition_estimate: [row for scale in fresh for row in _estimates(day, scale)]}
     if long_run := long_run_on(context, day, findings):
         realised = realised_before(context, day)
         rows[credit_factor] = list(_factors(day, realised, long_run))
         rows[credit_covariance] = list(_covariances(day, realised, long_run))
-        rows[credit_borrower] = []
+        rows[credit_borrower], rows[credit_sensitivity] = [], []
         for scale, model in product(scales, (*PAPER_MODELS, "through_cycle")):
+            if scale.fitted_on(model) != day:
+                continue
             try:
-                fit = calibration_of(context, scale, model, long_run)
-                rows[credit_borrower] += _borrowers(day, scale, model, fit)
+                fit = fit_of(context, scale, model, long_run)
             except NotComputable as error:
                 findings.add("failed", error.reason)
+                continue
+            rows[credit_borrower] += _borrowers(day, scale, model, fit)
+            if model not in PAPER_MODELS:
+                rows[credit_sensitivity].append(_sensitivities(day, scale, fit))
     return findings.output(rows)
 
 
@@ -164,8 +172,8 @@ def _covariances(day: date, realised: Realised, long_run: LongRun) -> Iterator[R
         }
 
 
-def _borrowers(day: date, scale: Scale, model: str, fit: Calibration) -> Iterator[Row]:
-    borrowers = fit.borrowers
+def _borrowers(day: date, scale: Scale, model: str, fit: Fit) -> Iterator[Row]:
+    borrowers = fit.calibration.borrowers
     for i, rating in enumerate(scale.target.ratings[:-1]):
         yield {
             "date": day,
@@ -181,15 +189,30 @@ def _borrowers(day: date, scale: Scale, model: str, fit: Calibration) -> Iterato
             "jump_size": borrowers.jump_size[i],
             "default_jump_rate": borrowers.default_jump_rate[i],
             "drag": borrowers.variance_drag[i],
-            "free_parameters": fit.free_parameters,
-            "converged": fit.converged,
+            "free_parameters": fit.calibration.free_parameters,
+            "converged": fit.calibration.converged,
+            "default_level": None if fit.default_level is None else fit.default_level[i],
         }
+
+
+def _sensitivities(day: date, scale: Scale, fit: Fit) -> Row:
+    return {
+        "date": day,
+        "scale": scale.name,
+        "market_share": fit.settings.market_share,
+        "volatility_link": fit.settings.volatility_link,
+        "rating_lag_months": fit.settings.rating_lag_months,
+        "rate_sensitivity": rate_sensitivity(fit.settings),
+        "hidden_factor": fit.hidden_factor,
+        "estimated_from": fit.estimated_from,
+        "anchored_on": fit.anchored_on,
+    }
 
 
 CALIBRATION = Step(
     "credit_calibration",
     _compute,
-    FACTOR_INPUTS,
+    FIT_INPUTS,
     ("credit",),
     models=lambda *_: (),
     seed=lambda day, _: factor_seed(day),

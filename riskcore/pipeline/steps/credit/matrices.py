@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from datetime import date
-from functools import cache, partial
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -11,20 +11,21 @@ from db.bulk import Row
 from db.tables.credit import credit_loss, transition_matrix
 from riskcore.credit.estimation import LongRun
 from riskcore.credit.factors import unavailable
+from riskcore.credit.forecast import Fit, Forecast, factor_seed
 from riskcore.credit.matrices import Matrix, cell_error, generator, mobility, square
-from riskcore.credit.migration import default_chances, migrate
-from riskcore.credit.models import PAPER_MODELS, Scenarios, outlook
+from riskcore.credit.models import PAPER_MODELS
 from riskcore.credit.settings import MODELS
 from riskcore.errors import NotComputable
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Output, Step
+from riskcore.pipeline.steps.credit.backtest import ensure_backtests
 from riskcore.pipeline.steps.credit.calibration import (
     CALIBRATION,
-    FACTOR_INPUTS,
-    calibration_of,
-    factor_seed,
+    FIT_INPUTS,
+    factors_on,
+    fit_of,
     long_run_on,
-    simulate_index,
+    no_model_because,
 )
 from riskcore.pipeline.steps.credit.losses import LoanBook, loan_books, loss_rows
 from riskcore.pipeline.steps.credit.scales import Scale, scales_on
@@ -37,7 +38,7 @@ _T = TypeVar("_T")
 def _compute(context: Context, day: date, name: str) -> Output:
     settings, findings = context.settings.credit, Findings()
     scales = scales_on(context, day, findings)
-    for anchor in sorted({scale.calibrated_on for scale in scales}):
+    for anchor in sorted({scale.fitted_on(model) for scale in scales for model in MODELS}):
         context.ensure(CALIBRATION, anchor, name)
     context.ensure(VOLATILITY, contest_date(context, day), name)
     extra = settings.month_end_horizons if context.full_grid else ()
@@ -46,6 +47,7 @@ def _compute(context: Context, day: date, name: str) -> Output:
     matrices: list[Row] = []
     losses: list[Row] = []
     for scale in scales:
+        ensure_backtests(context, scale, day, findings)
         matrices += context.memo((scale, horizons), partial(_historical, scale, horizons))
         if unseen := _unobserved(scale.target):
             findings.add(
@@ -57,7 +59,7 @@ def _compute(context: Context, day: date, name: str) -> Output:
                     ratings=", ".join(unseen),
                 ),
             )
-    findings.add("flagged", *unavailable(context.market(day), settings).values())
+    findings.add("flagged", *unavailable(factors_on(context, day), settings).values())
     if long_run := long_run_on(context, day, findings):
         modelled, losses = _run_models(context, day, scales, long_run, horizons, findings)
         matrices += modelled
@@ -78,86 +80,76 @@ def _run_models(
     losses: list[Row] = []
     books = loan_books(context, day, scales, findings)
     for model in MODELS:
-        try:
-            run = _ModelRun(context, day, model, long_run)
-        except NotComputable as error:
-            findings.add(
-                "failed",
-                Reason("no_credit_model", "no {model}: {reason}", model=model, reason=error.reason),
-            )
-            continue
         for scale in scales:
             try:
-                if not calibration_of(context, scale, model, long_run).converged:
-                    findings.add(
-                        "flagged",
-                        Reason(
-                            "calibration_diverged",
-                            "{scale}: {model}'s calibration did not converge",
-                            scale=scale.name,
-                            model=model,
-                        ),
-                    )
-                matrices += [run.matrix(scale, months, horizons) for months in horizons]
-                if model not in PAPER_MODELS and books[scale.name]:
-                    losses += run.losses(scale, books[scale.name], horizons)
+                fit = fit_of(context, scale, model, long_run)
             except NotComputable as error:
                 findings.add("failed", error.reason)
+                continue
+            if not fit.calibration.converged:
+                findings.add(
+                    "flagged",
+                    Reason(
+                        "calibration_diverged",
+                        "{scale}: {model}'s calibration did not converge",
+                        scale=scale.name,
+                        model=model,
+                    ),
+                )
+            try:
+                run = _ModelRun(context, day, model, scale, fit)
+                matrices += run.matrices(horizons)
+                if model not in PAPER_MODELS and books[scale.name]:
+                    losses += run.losses(books[scale.name], horizons)
+            except NotComputable as error:
+                findings.add("failed", no_model_because(model, error))
     return matrices, losses
 
 
 class _ModelRun:
-    """One model on one day. All scales share its simulations."""
+    """One model on one scale and day."""
 
-    def __init__(self, context: Context, day: date, model: str, long_run: LongRun) -> None:
-        self._context, self._day, self._model, self._long_run = context, day, model, long_run
+    def __init__(self, context: Context, day: date, model: str, scale: Scale, fit: Fit) -> None:
+        self._context, self._day, self._model, self._scale = context, day, model, scale
         self._settings = context.settings.credit
-        self._view = outlook(model, long_run, context.market(day), self._settings)
-        self._simulate: Callable[[tuple[int, ...], int], dict[int, Scenarios]] = cache(
-            partial(simulate_index, context, day, self._view, long_run)
-        )
+        self._forecast = Forecast(model, fit, factors_on(context, day))
 
-    def matrix(self, scale: Scale, months: int, horizons: tuple[int, ...]) -> Row:
-        def compute() -> Row:
-            fit = calibration_of(self._context, scale, self._model, self._long_run)
-            market = self._simulate(horizons, self._settings.paths)[months]
-            found = migrate(fit.borrowers, market, self._settings)
-            target = scale.target
-            matrix = Matrix(
-                target.ratings, months, found.probabilities, target.observed, found.std_errors
-            )
-            index = self._long_run.names.index(self._settings.equity_index)
-            return {
-                **_matrix_row(scale, self._model, matrix),
-                "calibrated_on": scale.calibrated_on,
-                "index_volatility": np.sqrt(self._view.factors.variance[index]),
-                "index_gap": self._view.index_gap,
-            }
-
-        return self._once((scale, months), compute)
-
-    def losses(
-        self, scale: Scale, books: Sequence[LoanBook], horizons: tuple[int, ...]
-    ) -> list[Row]:
-        def compute(months: int) -> list[Row]:
-            fit = calibration_of(self._context, scale, self._model, self._long_run)
-            market = self._simulate(daily, self._settings.tail_paths)[months]
-            chances = default_chances(fit.borrowers, market, self._settings)
-            rates = self.matrix(scale, months, horizons)["default_rates"]
+    def matrices(self, horizons: tuple[int, ...]) -> list[Row]:
+        def compute() -> list[Row]:
+            view = self._forecast.view
+            index = view.factors.names.index(self._settings.equity_index)
             return [
-                {"scale": scale.name, "model": self._model, "horizon_months": months, **row}
-                for book in books
-                for row in loss_rows(self._context, self._day, book, rates, chances)
+                {
+                    **_matrix_row(self._scale, self._model, matrix),
+                    "calibrated_on": self._scale.fitted_on(self._model),
+                    "index_volatility": np.sqrt(view.factors.variance[index]),
+                    "index_gap": view.index_gap,
+                }
+                for matrix in self._forecast.matrices(horizons).values()
             ]
 
-        daily = tuple(sorted(set(self._settings.daily_horizons)))
-        found = [self._once((scale, months, *books), partial(compute, months)) for months in daily]
-        return [row for rows in found for row in rows]
+        return self._once(("matrices", horizons), compute)
+
+    def losses(self, books: Sequence[LoanBook], horizons: tuple[int, ...]) -> list[Row]:
+        """At the daily horizons."""
+
+        def compute() -> list[Row]:
+            rows: list[Row] = []
+            for matrix in self.matrices(horizons):
+                if (months := matrix["horizon_months"]) in self._settings.daily_horizons:
+                    chances, rates = self._forecast.default_chances(months), matrix["default_rates"]
+                    key = {name: matrix[name] for name in ("scale", "model", "horizon_months")}
+                    for book in books:
+                        found = loss_rows(self._context, self._day, book, rates, chances)
+                        rows += [{**key, **row} for row in found]
+            return rows
+
+        return self._once(("losses", *books), compute)
 
     def _once(self, key: Hashable, compute: Callable[[], _T]) -> _T:
         """`through_cycle` takes nothing from the day, so the whole month shares its figures."""
         day = None if self._model == "through_cycle" else self._day
-        return self._context.memo((self._model, day, key), compute)
+        return self._context.memo((self._model, day, self._scale, key), compute)
 
 
 def _historical(scale: Scale, horizons: Sequence[int]) -> list[Row]:
@@ -209,7 +201,7 @@ def _matrix_row(scale: Scale, model: str, matrix: Matrix) -> Row:
 CREDIT = Step(
     "credit",
     _compute,
-    FACTOR_INPUTS | {"loan"},
+    FIT_INPUTS | {"loan"},
     ("credit",),
     models=lambda _, selected: ["credit"] if "credit" in selected else [],
     seed=lambda day, _: factor_seed(day),

@@ -1,77 +1,79 @@
-"""The rating scales in force on a date, each with its historical matrices."""
+"""The rating scales in force on a date, each with its historical matrices and its outcomes."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date
-from functools import partial
-from typing import Any
+from dataclasses import dataclass
+from datetime import date, timedelta
 
 import numpy as np
 
 from db.queries import credit as stored
-from riskcore.credit.histories import Estimate, cohort, duration, spells_of
-from riskcore.credit.matrices import Matrix, normalise
-from riskcore.credit.scales import is_not_rated, order_ratings
-from riskcore.credit.settings import LONGEST_HORIZON
+from riskcore.credit.histories import Estimate, Spells, cohort, duration, spells_of
+from riskcore.credit.matrices import Matrix
+from riskcore.credit.models import PAPER_MODELS
+from riskcore.credit.outcomes import Outcome
+from riskcore.credit.scales import order_ratings, place
 from riskcore.errors import NotComputable
 from riskcore.numeric import derive_seed
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Skipped
+from riskcore.pipeline.steps.credit.loaded_matrices import (
+    loaded_cells,
+    loaded_matrices,
+    matrix_date,
+)
+from riskcore.pipeline.steps.credit.outcomes import (
+    LoadedOutcomes,
+    all_outcomes,
+    loaded_outcomes,
+    pooled_matrix,
+)
 from riskcore.reason import Reason, about
 
-_Cells = Sequence[tuple[Any, ...]]
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Scale:
     name: str
     matrices: Mapping[int, Matrix]
     """By horizon in months."""
     source: str
+    estimates: Mapping[str, Estimate]
+    """From its rating history, by method."""
+    outcomes: Sequence[Outcome]
     calibrated_on: date
-    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    """The first trading day of the month, or the first on which a new matrix applied."""
+    outcomes_on: date
+    """That day, or a later one on which a new outcome counted."""
 
     @property
     def target(self) -> Matrix:
         """What borrowers are calibrated to: the matrix whose horizon is nearest to a year."""
         return self.matrices[min(sorted(self.matrices), key=lambda months: abs(months - 12))]
 
+    def fitted_on(self, model: str) -> date:
+        return self.calibrated_on if model in PAPER_MODELS else self.outcomes_on
 
-def first_curve(context: Context, since: date) -> date:
-    """The first date with a curve from `since` on. Monthly work is anchored on it."""
-    curves = context.stored.market.curves
-    return curves.closes.day(int(curves.closes.dates.searchsorted(np.datetime64(since))))
+
+def first_curve(context: Context, since: date, day: date) -> date:
+    """The first date with a curve from `since` to `day`, or else `day`. It anchors monthly work."""
+    closes = context.stored.market.closes
+    row = int(closes.dates.searchsorted(np.datetime64(since)))
+    return min(closes.day(row), day) if row < len(closes) else day
 
 
 def scales_on(context: Context, day: date, findings: Findings) -> list[Scale]:
-    """A rating history counts as it stood on the month's first trading day."""
-    anchor = first_curve(context, day.replace(day=1))
-    loaded = context.memo("credit matrices", lambda: _loaded(context))
-    histories = context.memo(
-        ("rating events", anchor),
-        lambda: {
-            name: events for name, *events in stored.rating_events(context.connection, anchor)
-        },
-    )
-    dated = {name: as_of for name, as_of in sorted(loaded) if as_of <= day}
-    if not dated and not histories:
+    """Every scale with a matrix, a rating history or yearly matrices."""
+    anchor, outcomes = first_curve(context, day.replace(day=1), day), loaded_outcomes(context, day)
+    names = {
+        *(name for name, as_of in loaded_cells(context) if as_of <= day),
+        *(name for name, first in _histories(context).items() if first <= anchor),
+        *(name for name, loaded in outcomes.items() if loaded.matrices),
+    }
+    if not names:
         raise Skipped(
             Reason("no_scale", "no transition matrix or rating history is loaded for the date")
         )
-
-    def build(name: str) -> tuple[Scale | None, Findings]:
-        own = Findings()
-        as_of = dated.get(name)
-        try:
-            matrices = _matrices(loaded[name, as_of]) if as_of else {}
-            return _scale(context, name, anchor, as_of, matrices, histories.get(name), own), own
-        except NotComputable as error:
-            own.add("failed", about(name, error.reason))
-            return None, own
-
     for given in context.settings.credit.scales:
-        if given.scale not in dated and given.scale not in histories:
+        if given.scale not in names:
             findings.add(
                 "flagged",
                 Reason(
@@ -80,103 +82,143 @@ def scales_on(context: Context, day: date, findings: Findings) -> list[Scale]:
                     scale=given.scale,
                 ),
             )
-    scales = []
-    for name in sorted({*dated, *histories}):
-        scale, own = context.memo(("scale", name, anchor, dated.get(name)), partial(build, name))
-        findings.extend(own)
-        scales += [scale] if scale else []
-    return scales
-
-
-def _loaded(context: Context) -> dict[tuple[str, date], dict[float, _Cells]]:
-    found: dict[tuple[str, date], dict[float, Any]] = defaultdict(lambda: defaultdict(list))
-    for name, as_of, years, *cell in stored.matrix_cells(context.connection):
-        found[name, as_of][years].append(tuple(cell))
-    return found
-
-
-def _matrices(by_years: Mapping[float, _Cells]) -> dict[int, Matrix]:
-    matrices = {}
-    for years, cells in by_years.items():
-        months = round(years * 12)
-        if 1 <= months <= LONGEST_HORIZON and abs(years * 12 - months) < 0.1:
-            ratings = list(dict.fromkeys(cell[1] for cell in cells if not is_not_rated(cell[1])))
-            known = {(start.upper(), end): value for start, end, value, _ in cells}
-            values = [[known.get((a.upper(), b), 0.0) for b in ratings] for a in ratings[:-1]]
-            if not values:
-                raise NotComputable(
-                    Reason("only_default", "a matrix needs a rating besides default")
-                )
-            matrices[months] = normalise(ratings, months, np.array(values), cells[0][3] == "count")
-    if not matrices:
-        raise NotComputable(
+    for name in sorted(outcomes.keys() - names):
+        findings.add(
+            "flagged",
             Reason(
-                "no_usable_horizon",
-                "no matrix has a horizon of 1 to {longest} whole months",
-                longest=LONGEST_HORIZON,
-            )
+                "outcomes_without_matrix",
+                "the realised defaults of {scale} have no matrix; load them with --name and one of "
+                "{scales}",
+                scale=name,
+                scales=", ".join(sorted(names)),
+            ),
         )
-    if len({matrix.ratings for matrix in matrices.values()}) > 1:
-        raise NotComputable(
-            Reason("ratings_differ", "its matrices do not all have the same ratings")
-        )
-    return matrices
+    scales = [scale_on(context, name, day, findings) for name in sorted(names)]
+    return [scale for scale in scales if scale]
+
+
+def scale_on(context: Context, name: str, day: date, findings: Findings) -> Scale | None:
+    """None if it has no historical matrix. A rating history counts as the month began."""
+    anchor, as_of = first_curve(context, day.replace(day=1), day), matrix_date(context, name, day)
+    loaded = loaded_outcomes(context, day).get(name, LoadedOutcomes())
+
+    def build() -> tuple[Scale | None, Findings]:
+        own = Findings()
+        try:
+            return _scale(context, name, day, loaded, own), own
+        except NotComputable as error:
+            own.add("failed", about(name, error.reason))
+            return None, own
+
+    scale, own = context.memo(("scale", name, anchor, as_of, len(loaded.ends)), build)
+    findings.extend(own)
+    return scale
+
+
+def outcomes_until(context: Context, name: str, end: date) -> list[Outcome]:
+    """Those of the periods that end by `end`, which must itself end one."""
+    loaded = loaded_outcomes(context, end + timedelta(1)).get(name, LoadedOutcomes())
+    spells = _spells(context, name, end, loaded_matrices(context, name, end), Findings())
+    # If nothing was loaded for the period, it is a year that the rating history is known to cover.
+    return all_outcomes(loaded, spells, None if end in loaded.ends else end)
+
+
+def _histories(context: Context) -> dict[str, date]:
+    return context.memo("rating histories", lambda: stored.rating_histories(context.connection))
 
 
 def _scale(
-    context: Context,
-    name: str,
-    anchor: date,
-    as_of: date | None,
-    matrices: Mapping[int, Matrix],
-    events: Sequence[Any] | None,
-    findings: Findings,
+    context: Context, name: str, day: date, loaded: LoadedOutcomes, findings: Findings
 ) -> Scale | None:
-    settings, estimates = context.settings.credit, {}
-    if events:
-        borrowers, days, labels = events
-        order = next((m.ratings for m in matrices.values()), settings.of_scale(name).ratings)
+    """The historical matrix is the loaded one, or else the history's, or the yearly ones pooled."""
+    settings, anchor = context.settings.credit, first_curve(context, day.replace(day=1), day)
+    matrices, as_of = loaded_matrices(context, name, day), matrix_date(context, name, day)
+    spells = _spells(context, name, anchor, matrices, findings)
+    estimates = {}
+    if spells:
+        seed = derive_seed(anchor, "credit", "duration")
         try:
-            ratings = order_ratings(set(labels), order)
+            estimates["duration"] = duration(spells, settings.confidence, seed)
+            estimates["cohort"] = cohort(spells, settings.confidence)
         except NotComputable as error:
-            if not matrices:
-                raise
-            findings.add(
-                "flagged",
-                Reason(
-                    "about_rating_history",
-                    "{scale}'s rating history: {reason}",
-                    scale=name,
-                    reason=error.reason,
-                ),
-            )
-        else:
-            spells = spells_of(
-                ratings, np.array(borrowers), np.array(days, "datetime64[D]"), labels
-            )
-            seed = derive_seed(anchor, "credit", "duration")
-            try:
-                estimates["duration"] = duration(spells, settings.confidence, seed)
-                estimates["cohort"] = cohort(spells, settings.confidence)
-            except NotComputable as error:
-                findings.add("flagged", about(name, error.reason))
+            findings.add("flagged", about(name, error.reason))
     if as_of:
-        undated = Reason("matrix_undated", "loaded with no as-of date, so valid on every date")
-        source = (
-            undated
-            if as_of == date.min
-            else Reason("matrix_as_of", "loaded as of {day}", day=as_of)
-        )
-        start = first_curve(context, max(anchor, as_of))
-        return Scale(name, matrices, source, start, estimates)
-    if (method := settings.history_method) not in estimates:
-        return None
-    if method == "cohort":
-        source = Reason(
-            "cohort_estimate", "cohort estimate from the rating history up to {day}", day=anchor
-        )
+        source = _loaded_source(as_of)
+    elif (method := settings.history_method) in estimates:
+        matrices, source = {12: estimates[method].matrix}, _estimate_source(method, anchor)
+    elif loaded.matrices:
+        matrices = {12: pooled_matrix(loaded.matrices, settings.assumed_obligors)}
+        year = str(loaded.matrices[-1].period.end.year)
+        source = Reason("pooled_matrix", "pooled from the yearly matrices up to {year}", year=year)
     else:
-        source = Reason(
-            "duration_estimate", "duration estimate from the rating history up to {day}", day=anchor
+        return None
+    _flag_strangers(name, next(iter(matrices.values())).ratings, loaded, findings)
+    calibrated_on = first_curve(context, max(anchor, as_of or anchor), day)
+    counted_from = [end + timedelta(1) for end in loaded.ends]
+    return Scale(
+        name=name,
+        matrices=matrices,
+        source=source,
+        estimates=estimates,
+        outcomes=all_outcomes(loaded, spells),
+        calibrated_on=calibrated_on,
+        outcomes_on=first_curve(context, max([calibrated_on, *counted_from]), day),
+    )
+
+
+def _spells(
+    context: Context, name: str, day: date, matrices: Mapping[int, Matrix], findings: Findings
+) -> Spells | None:
+    """The rating history up to `day`. Beside a loaded matrix, a fault in it is only a flag."""
+    if _histories(context).get(name, date.max) > day:
+        return None
+    borrowers, days, labels = stored.rating_events(context.connection, name, day)
+    own = context.settings.credit.of_scale(name).ratings
+    try:
+        ratings = order_ratings(set(labels), next((m.ratings for m in matrices.values()), own))
+    except NotComputable as error:
+        if not matrices:
+            raise
+        findings.add(
+            "flagged",
+            Reason(
+                "about_rating_history",
+                "{scale}'s rating history: {reason}",
+                scale=name,
+                reason=error.reason,
+            ),
         )
-    return Scale(name, {12: estimates[method].matrix}, source, anchor, estimates)
+        return None
+    return spells_of(ratings, np.array(borrowers), np.array(days, "datetime64[D]"), labels)
+
+
+def _loaded_source(as_of: date) -> Reason:
+    if as_of == date.min:
+        return Reason("matrix_undated", "loaded with no as-of date, so valid on every date")
+    return Reason("matrix_as_of", "loaded as of {day}", day=as_of)
+
+
+def _estimate_source(method: str, day: date) -> Reason:
+    if method == "cohort":
+        return Reason(
+            "cohort_estimate", "cohort estimate from the rating history up to {day}", day=day
+        )
+    return Reason(
+        "duration_estimate", "duration estimate from the rating history up to {day}", day=day
+    )
+
+
+def _flag_strangers(
+    name: str, ratings: tuple[str, ...], loaded: LoadedOutcomes, findings: Findings
+) -> None:
+    labels = {label for outcome in all_outcomes(loaded, None) for label in outcome.rates}
+    if strangers := sorted(label for label in labels if place(label, ratings) is None):
+        findings.add(
+            "flagged",
+            Reason(
+                "outcomes_off_scale",
+                "{scale} has no rating {ratings}, whose outcomes are left out",
+                scale=name,
+                ratings=", ".join(strangers),
+            ),
+        )

@@ -5,13 +5,14 @@ from datetime import date
 
 from db.bulk import Row
 from db.tables.credit import CHANGES, TAILS, factor_diagnostic, volatility_contest
+from riskcore.credit.forecast import factor_seed
 from riskcore.credit.models import PAPER_MODELS, outlook
 from riskcore.errors import NotComputable
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Output, Step
 from riskcore.pipeline.steps.credit.calibration import (
     FACTOR_INPUTS,
-    factor_seed,
+    factors_on,
     long_run_on,
     realised_before,
 )
@@ -20,7 +21,7 @@ from riskcore.pipeline.steps.credit.scales import first_curve
 
 def contest_date(context: Context, day: date) -> date:
     every = context.settings.credit.contest_every_months
-    return first_curve(context, date(day.year, day.month - (day.month - 1) % every, 1))
+    return first_curve(context, date(day.year, day.month - (day.month - 1) % every, 1), day)
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
@@ -35,7 +36,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
         seed = factor_seed(day)
         for model in (*PAPER_MODELS, "through_cycle"):
             try:
-                factors = outlook(model, long_run, context.market(day), settings).factors
+                factors = outlook(model, long_run, factors_on(context, day), settings).factors
                 found[model] = list(diagnostics.simulated(factors, settings.tail_paths, seed))
             except NotComputable as error:
                 findings.add("failed", error.reason)
