@@ -10,15 +10,14 @@ from db.bulk import Record
 from db.queries import report_market as stored
 from reports import charts
 from reports.brief import Brief
+from reports.credit_backtest import CreditBacktests, credit_backtests
+from reports.credit_charts import MODELS, legend_below, rating_panels, ratings_height
 from reports.language import Language
 from reports.market import HISTORY
 from reports.table import Column, Table, grouped
 
-_MODELS = ("historical", "point_in_time", "through_cycle", "constant_vol", "stochastic_vol")
 _DECADES = 4
 """The shading spans 0.01% to 100% on a logarithmic scale."""
-_PANELS_A_ROW = 4
-_ROW_HEIGHT = 1.5
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,7 @@ class Scale:
 class CreditPage:
     scales: list[Scale]
     losses: Table
+    backtests: CreditBacktests
 
 
 def credit_page(brief: Brief) -> CreditPage:
@@ -53,7 +53,7 @@ def credit_page(brief: Brief) -> CreditPage:
             min(horizons, key=lambda row: abs(row["horizon_months"] - 12))
             for horizons in grouped(rows, "model").values()
         ]
-        nearest.sort(key=lambda row: (*_MODELS, row["model"]).index(row["model"]))
+        nearest.sort(key=lambda row: (*MODELS, row["model"]).index(row["model"]))
         alike = [row for row in history[name] if row["ratings"] == nearest[0]["ratings"]]
         chart = _default_chart(_, nearest[0], alike) if alike else None
         scales.append(Scale(name, nearest[0]["source"], list(map(_heat_map, nearest)), chart))
@@ -71,7 +71,7 @@ def credit_page(brief: Brief) -> CreditPage:
         Column("loss_quantile", _("Loss quantile"), "money"),
         Column("expected_shortfall", _("Expected shortfall"), "money"),
     ]
-    return CreditPage(scales, Table(columns, losses))
+    return CreditPage(scales, Table(columns, losses), credit_backtests(brief))
 
 
 def _heat_map(matrix: Record) -> HeatMap:
@@ -85,27 +85,17 @@ def _heat_map(matrix: Record) -> HeatMap:
 
 
 def _default_chart(_: Language, reference: Record, history: Sequence[Record]) -> Markup:
-    """A panel for each rating, since their default rates differ by orders of magnitude."""
     ratings = reference["ratings"][:-1]
-    height = _ROW_HEIGHT * math.ceil(len(ratings) / _PANELS_A_ROW) + 0.25
     compared = (reference["model"], reference["horizon_months"]) == ("historical", 12)
     description = _("Default rates over time on the scale {scale}", scale=reference["scale"])
-    with charts.drawing(description, height) as chart:
-        for place, rating in enumerate(ratings):
-            row, column = divmod(place, _PANELS_A_ROW)
-            axes = chart.panel(
-                column / _PANELS_A_ROW,
-                (column + 1) / _PANELS_A_ROW,
-                above=_ROW_HEIGHT * row,
-                below=height - _ROW_HEIGHT * (row + 1),
-            )
+    with charts.drawing(description, ratings_height(len(ratings))) as chart:
+        panels = rating_panels(chart, ratings)
+        for place, axes in enumerate(panels):
             axes.update_datalim([(history[0]["date"].toordinal(), 0)])
             if compared:
                 level = reference["default_rates"][place]
                 axes.axhline(level, color=charts.MUTED, linestyle="--", label="historical")
             rates = [{"date": m["date"], "rate": m["default_rates"][place]} for m in history]
             charts.lines_over_time(axes, _, {"point_in_time": rates}, "rate", 0.01, 2)
-            axes.set_title(rating)
-            if place == (len(ratings) - 1) // _PANELS_A_ROW * _PANELS_A_ROW:
-                charts.legend(axes)
+        legend_below(panels)
     return chart.svg
