@@ -5,7 +5,8 @@ import pytest
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.registry import read_file
-from riskcore.feeds.rows import RatingEvent, RealisedDefault, RealisedTransition, TransitionCell
+from riskcore.feeds.rows import RatingEvent, TransitionCell
+from riskcore.feeds.tables.credit_outcomes import RealisedDefault, RealisedTransition
 from riskcore.market.calendar import calendars
 from tests.real import shared
 
@@ -49,7 +50,7 @@ def test_yearly_matrices_in_counts_or_with_issuers():
         RealisedTransition("bank", END, "A", rating, at, share, 200)
         for at, rating, share in ((0, "A", 0.75), (1, "D", 0.05), (2, "NR", 0.2))
     ]
-    assert read("year,from,A,D,NR\n2020,A,150,10,40\n") == expected
+    assert read("year,from,A,D,NR\n2020,A,150,10,40\n", name="bank") == expected
     assert read("year,from,issuers,A,D,NR\n2020,a,200,75,5,20\n") == expected
 
 
@@ -57,12 +58,14 @@ def test_yearly_matrices_in_counts_or_with_issuers():
     ("text", "message"),
     [
         ("year,A,B\n2020,0.2,0.35\n", "could be in percent or be fractions"),
+        ("year,A,B\n2020,0.05,4%\n", "line 2: A is 0.05, where other rates have a % sign"),
         ("year,A,B\n2020,2,35\n", "could be in percent or be counts"),
         ("year,A,B\n2020,0.2,135.5\n", "line 2: B is 135.5"),
         ("year,A (fraction)\n2020,1.5\n", "line 2: A .fraction. is 1.5, which is no fraction"),
         ("year,A,B\n2020,0.5,4\n2020,0.5,5\n", "line 2 and line 3: .* is given twice"),
         ("year,A,B\n20,0.5,4\n", "line 2: year is 20"),
-        ("year,gdp,ipca\n2020,1.5,4.5\n", "no column is a known rating"),
+        ("year,gdp,ipca\n2020,1.5,4.5\n", "gdp is no known rating"),
+        ("year,from,A,D\n2020,A,0.9,0.1\n", "outcome of 2020 or a historical matrix"),
         (
             "date,rating,obligors,defaults\n2020-12-31,A,5,6\n",
             "line 2: there are 6 defaults among 5",
@@ -84,6 +87,9 @@ def test_a_file_with_two_readings_or_none_is_refused(text, message):
 
 def test_other_tables_are_not_taken_for_outcomes():
     assert isinstance(read("id,date,rating,defaults\n1,2020-01-02,A,0\n")[0], RatingEvent)
+    assert isinstance(
+        read("firm,date,rating,defaults\n1,2020-01-02,A,0\n", key=("firm",))[0], RatingEvent
+    )
     assert isinstance(read("years,from,A,D\n2,A,0.9,0.1\n")[0], TransitionCell)
     (close,) = read("date,year,close\n2020-01-02,2020,3257.85\n", series="sp500")
     assert close.value == 3257.85

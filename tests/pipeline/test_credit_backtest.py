@@ -232,7 +232,7 @@ def test_a_failure_ends_a_run_of_credit_alone(new_platform):
 
     def replay(models):
         days = {"from": str(DAY), "to": str(DAY)}
-        check_replay(platform, replay_months(platform, {**days, "models": models}))
+        check_replay(platform, replay_months(platform, {**days, "models": models}), {})
 
     replay("credit,hs250")
     replay(None)

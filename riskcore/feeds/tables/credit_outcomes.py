@@ -1,13 +1,17 @@
 """Realised defaults by rating, and the transition matrices of single years."""
 
+import datetime
 import re
 from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
+from typing import NamedTuple
 
 from riskcore.errors import RiskcoreError
+from riskcore.feeds.default_rates import default_rates
+from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, RATING, Layout
-from riskcore.feeds.rows import Batch, RealisedDefault, RealisedTransition, batch
+from riskcore.feeds.rows import Batch, batch, keyed_by
 from riskcore.feeds.table import Column, Table
 from riskcore.feeds.tables.credit import HISTORY, MATRIX, read_cells
 from riskcore.feeds.text import key, shown, tidy
@@ -19,7 +23,7 @@ _SCALE = "scale rating_scale | escala"
 _OBLIGORS = "obligors issuers borrowers firms | devedores emissores tomadores clientes"
 _DATED = Layout("dated rows", {"date": f"{DATE} month mes"}, ("date",))
 
-BY_PERIOD = Layout(
+_BY_PERIOD = Layout(
     "realised defaults",
     {
         "date": f"end_date period_end {DATE} data_final",
@@ -32,11 +36,10 @@ BY_PERIOD = Layout(
         "months": "months horizon_months | meses prazo_meses",
         "scale": _SCALE,
     },
-    ("date year", "rating", "defaults rate"),
-    # A rating history may mark its defaults in a column too.
-    accepts=lambda headers: "id" not in HISTORY.candidates(headers),
+    ("date year", "rating", "defaults rate obligors"),
+    accepts=lambda headers: "obligors" in map(key, headers) or _has_defaults_and_no_id(headers),
 )
-BY_YEAR = Layout(
+_BY_YEAR = Layout(
     "yearly default rates",
     {"year": _YEAR, "scale": _SCALE},
     ("year",),
@@ -44,12 +47,13 @@ BY_YEAR = Layout(
     accepts=lambda headers: (
         sum(map(bool, headers)) > 1
         and not _DATED.fits(headers)
-        and not BY_PERIOD.candidates(headers).keys() & {"rating", "obligors", "defaults"}
+        and not MATRIX.layout.candidates(headers)
+        and not _BY_PERIOD.candidates(headers).keys() & {"rating", "obligors", "defaults"}
     ),
 )
-YEARLY_MATRICES = Layout(
+_YEARLY_MATRICES = Layout(
     "yearly transitions",
-    {**MATRIX.columns, "year": _YEAR, "obligors": _OBLIGORS, "scale": _SCALE},
+    {**MATRIX.layout.columns, "year": _YEAR, "obligors": _OBLIGORS, "scale": _SCALE},
     ("year", "from"),
     open_ended=True,
     accepts=lambda headers: sum(map(bool, headers)) > 3,
@@ -61,13 +65,36 @@ _UNIT_IN_HEADER = re.compile(r"[\s_(\[]*(%|pct|percent|decimal|fraction)[)\]]?$"
 _ALL_RATINGS = re.compile(r"(grand_)?total|all(_rat(ed|ings))?|todos|(investment|speculative).*")
 
 
+@keyed_by("scale", "date", "rating")
+class RealisedDefault(NamedTuple):
+    scale: str
+    date: datetime.date
+    rating: str
+    months: int
+    rate: float
+    obligors: int | None
+
+
+@keyed_by("scale", "date", "from_rating", "to_rating", replaced_by=("scale", "date", "from_rating"))
+class RealisedTransition(NamedTuple):
+    scale: str
+    date: datetime.date
+    from_rating: str
+    to_rating: str
+    to_order: int
+    share: float
+    obligors: int | None
+
+
 def read_by_period(table: Table, _: Calendars) -> list[Batch]:
     """A line for each period and rating, with counts or with a rate."""
     periods, obligors = _periods(table), _obligors(table)
     if table.has("defaults"):
         rates = _counted_rates(table, obligors)
+    elif table.has("rate"):
+        (rates,) = default_rates(table, ["rate"])
     else:
-        (rates,) = _rates(table, ["rate"])
+        raise RiskcoreError(f"{table.name}: needs a column for defaults or for default_rate")
     scales = _scales(table)
     rows = [
         (line, RealisedDefault(scale, period.end, rating, period.months, rate, count))
@@ -87,16 +114,17 @@ def read_by_year(table: Table, _: Calendars) -> list[Batch]:
     ratings = [tidy(_UNIT_IN_HEADER.sub("", table.headers[at])) for at in columns]
     if not ratings or "" in ratings or len({r.casefold() for r in ratings}) < len(ratings):
         raise RiskcoreError(f"{table.name}: needs one named column of rates for each rating")
-    is_named = table.options.name or table.has("scale")
-    if not is_named and not any(map(_LIKE_A_RATING.fullmatch, ratings)):
+    unknown = [rating for rating in ratings if not _LIKE_A_RATING.fullmatch(rating)]
+    if unknown and not _is_named(table):
         raise RiskcoreError(
-            f"{table.name}: has a line for each year, and no column is a known rating. If it "
-            "holds default rates, give their scale with --name"
+            f"{table.name}: has a line for each year, but {shown(unknown[0])} is no known rating. "
+            "If every column holds default rates, give their scale with --name"
         )
+    table.meanings |= {at: f"rate of {name}" for at, name in zip(columns, ratings, strict=True)}
     ends, scales = _year_ends(table), _scales(table)
     rows = [
         (line, RealisedDefault(scale, end, rating, 12, rate, None))
-        for rating, rates in zip(ratings, _rates(table, columns), strict=True)
+        for rating, rates in zip(ratings, default_rates(table, columns), strict=True)
         for line, scale, end, rate in zip(table.lines, scales, ends, rates, strict=True)
         if rate is not None
     ]
@@ -108,9 +136,14 @@ def read_yearly_matrices(table: Table, _: Calendars) -> list[Batch]:
     ratings, starts, matrix, unit = read_cells(table)
     if table.has("years") and set(table.numbers("years")) != {1}:
         raise RiskcoreError(f"{table.name}: a matrix for each year must have a horizon of one year")
-    scales, rows = _scales(table), []
+    ends, scales, rows = _year_ends(table), _scales(table), []
+    if len(set(ends)) == 1 and not (_is_named(table) or table.has("obligors")):
+        raise RiskcoreError(
+            f"{table.name}: could be the outcome of {ends[0].year} or a historical matrix. Give "
+            "the outcome's scale with --name, or else remove the year column"
+        )
     for line, scale, end, start, cells, given in zip(
-        table.lines, scales, _year_ends(table), starts, matrix, _obligors(table), strict=True
+        table.lines, scales, ends, starts, matrix, _obligors(table), strict=True
     ):
         total = sum(cells)
         count = round(total) if unit == "count" else given
@@ -128,12 +161,26 @@ def read_yearly_matrices(table: Table, _: Calendars) -> list[Batch]:
 def _defaults(table: Table, rows: list[tuple[int, RealisedDefault]], notes: list[str]) -> Batch:
     if not rows:
         raise RiskcoreError(f"{table.name}: no row has a default rate")
-    return batch(table.name, BY_PERIOD.title, rows, notes)
+    return batch(table.name, _BY_PERIOD.title, rows, notes)
 
 
 def _holds_rates(table: Table, column: int) -> bool:
     name = key(_UNIT_IN_HEADER.sub("", table.headers[column]))
     return bool(name) and not _ALL_RATINGS.fullmatch(name) and table.has_numbers(column)
+
+
+def _has_defaults_and_no_id(headers: Sequence[str]) -> bool:
+    """A rating history may mark its defaults in a column too."""
+    has_defaults = bool(_BY_PERIOD.candidates(headers).keys() & {"defaults", "rate"})
+    return has_defaults and "id" not in HISTORY.layout.candidates(headers)
+
+
+def _names_borrowers(table: Table) -> Doubt | None:
+    return Doubt("--key names borrowers", is_proof=True) if table.options.key else None
+
+
+def _is_named(table: Table) -> bool:
+    return bool(table.options.name or table.options.kind or table.has("scale"))
 
 
 def _scales(table: Table) -> list[str]:
@@ -195,38 +242,28 @@ def _counted_rates(table: Table, obligors: Sequence[int | None]) -> list[float |
     return [d / count if count else None for d, count in zip(defaults, counts, strict=True)]
 
 
-def _rates(table: Table, columns: Sequence[Column]) -> list[list[float | None]]:
-    """Each column as fractions."""
-    values = [table.optional_numbers(column, (0, 100), percent=True) for column in columns]
-    given = [value for column in values for value in column if value]
-    if _is_percent(table, columns, given):
-        return [[None if v is None else round(v / 100, 14) for v in column] for column in values]
-    for column, rates in zip(columns, values, strict=True):
-        for row, rate in enumerate(rates):
-            if rate and rate > 1:
-                raise table.error(row, f"{table.header(column)} is {rate:g}, which is no fraction")
-    return values
-
-
-def _is_percent(table: Table, columns: Sequence[Column], values: Sequence[float]) -> bool:
-    """What a percent sign, `--unit` or a header says, or else what the values prove."""
-    if table.options.unit not in (None, "percent-year", "decimal-year"):
-        raise RiskcoreError(f"{table.name}: default rates take --unit percent-year or decimal-year")
-    cells = [cell for column in columns for cell in table.cells(column)]
-    if any("%" in str(cell) for cell in cells):
-        return True
-    if table.options.unit:
-        return table.options.unit == "percent-year"
-    words = {word for column in columns for word in key(table.header(column)).split("_")}
-    if words & {"decimal", "fraction"}:
-        return False
-    if words & {"pct", "percent"} or not values:
-        return True
-    if max(values) > 1 and any(value % 1 for value in values):
-        return True
-    other = "counts of defaults" if max(values) > 1 else "fractions"
-    raise RiskcoreError(
-        f"{table.name}: the default rates could be in percent or be {other}. Write them with a "
-        "% sign, give --unit percent-year or --unit decimal-year, or give counts as "
-        "date,rating,obligors,defaults"
-    )
+DEFAULTS = TableKind(
+    name="defaults",
+    layout=_BY_PERIOD,
+    read=read_by_period,
+    example="date,rating,obligors,defaults\n2024-12-31,A,800,4\n2024-12-31,B,350,14\n",
+    is_market_data=False,
+    signs=("defaults", "rate", "obligors"),
+    doubts=(_names_borrowers,),
+)
+DEFAULT_RATES = TableKind(
+    name="default-rates",
+    layout=_BY_YEAR,
+    read=read_by_year,
+    example="year,A,B\n2023,0.5%,4%\n2024,0.7%,5.5%\n",
+    is_market_data=False,
+    stored_as=_BY_PERIOD.title,
+)
+YEARLY_MATRICES = TableKind(
+    name="yearly-matrices",
+    layout=_YEARLY_MATRICES,
+    read=read_yearly_matrices,
+    example="year,from,A,B,D\n2023,A,0.85,0.10,0.05\n2024,A,0.90,0.08,0.02\n",
+    is_market_data=False,
+    stored_as="yearly transition matrices",
+)

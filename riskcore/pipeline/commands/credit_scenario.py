@@ -77,7 +77,15 @@ def credit_scenario(
         span = f"{closes.day(0)} to {closes.day(-1)}"
         raise RiskcoreError(f"There is no curve on {day} (loaded: {span}).")
     with snapshot(platform.engine, None) as connection, threadpool_limits(1):
-        context = Context(platform.settings, connection, stored, [day], False, _store_nothing, {})
+        context = Context(
+            settings=platform.settings,
+            connection=connection,
+            stored=stored,
+            days=[day],
+            full_grid=False,
+            ensure=_store_nothing,
+            _memo={},
+        )
         try:
             scales = scales_on(context, day, findings)
             long_run = long_run_on(context, day, findings)
