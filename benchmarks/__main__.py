@@ -27,6 +27,8 @@ BENCHMARKS = {
     "fit_replay": (),
     "backtest_size": (),
     "credit_accuracy": (),
+    "credit_forecasts": (),
+    "credit_size": (),
 }
 
 

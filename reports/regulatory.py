@@ -13,6 +13,7 @@ from db.queries.inputs import source_files
 from reports import regulatory_tables as columns
 from reports.backtest_chart import backtest_chart
 from reports.brief import Brief
+from reports.credit_backtest import credit_backtests
 from reports.health import health
 from reports.overview import zone_of
 from reports.page import render
@@ -68,6 +69,7 @@ class Regulatory:
         self.series = Table(
             columns.full_series(_), [row for name in brief.names for row in self._series(name)]
         )
+        self.credit = credit_backtests(brief)
         self.runs = Table(columns.runs(_), stored.runs(brief.connection, first, last))
         self.files = Table(
             columns.files(_), source_files(brief.connection, brief.market_risk_inputs, last)
@@ -117,6 +119,7 @@ class Regulatory:
                 Sheet(_("Tests"), {_("Finite-sample p-values"): self.tests}),
                 Sheet(_("Exceptions"), {_("Register of exceptions"): self.register}),
                 Sheet(_("Daily series"), {_("Daily series"): self.series}),
+                *self.credit.sheets,
                 Sheet(_("Runs"), {_("Runs"): Table([*self.runs.columns, settings], runs)}),
                 Sheet(_("Input files"), {_("Input files"): self.files}),
             ],

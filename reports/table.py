@@ -24,6 +24,7 @@ CellKind = Literal[
     "bar",
     "factor",
     "ratio",
+    "score",
     "p_value",
     "percent",
     "rate",
@@ -33,7 +34,7 @@ CellKind = Literal[
 shape and a colour. A `bar` is money drawn to scale. A `change` is a signed percentage."""
 
 _WORDS = ("text", "prose", "code", "word", "reason", "signal", "flag", "date", "moment")
-_DECIMALS = {"integer": 0, "factor": 2, "ratio": 3}
+_DECIMALS = {"integer": 0, "factor": 2, "ratio": 3, "score": 5}
 
 _GOOD, _DOUBTFUL, _BAD, _UNKNOWN = ("good", "●"), ("doubtful", "▲"), ("bad", "■"), ("unknown", "○")
 _SIGNALS = {

@@ -19,7 +19,9 @@ _NUMBERS = {
     "money": "#,##0.00",
     "factor": "0.00",
     "ratio": "0.000",
+    "score": "0.00000",
     "p_value": "0.0000",
+    "rate": "0.00%",
 }
 _FILLS = {"good": "#dff0e4", "doubtful": "#fdf1c7", "bad": "#f9dedc", "unknown": "#eceff2"}
 _WIDTHS = {"prose": 70, "reason": 50, "code": 66, "moment": 20, "money": 17}

@@ -14,6 +14,7 @@ for _area in (
     "stress",
     "backtest",
     "credit",
+    "credit_backtest",
     "alerts",
     "explanations",
 ):

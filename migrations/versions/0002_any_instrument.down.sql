@@ -25,21 +25,35 @@ DROP VIEW
     risk.traffic_light_versions, risk.frtb, risk.frtb_versions, risk.var_exception,
     risk.var_exception_versions, risk.transition_matrix, risk.transition_matrix_versions,
     risk.transition, risk.transition_versions, risk.credit_loss, risk.credit_loss_versions,
-    risk.credit_borrower, risk.credit_borrower_versions, risk.transition_estimate,
+    risk.credit_borrower, risk.credit_borrower_versions, risk.credit_sensitivity,
+    risk.credit_sensitivity_versions, risk.transition_estimate,
     risk.transition_estimate_versions, risk.credit_factor, risk.credit_factor_versions,
     risk.credit_covariance, risk.credit_covariance_versions, risk.volatility_contest,
     risk.volatility_contest_versions, risk.factor_diagnostic, risk.factor_diagnostic_versions,
-    risk.alert, risk.exception_explanation, risk.exception_explanation_versions;
+    risk.realised_default, risk.realised_default_versions, risk.realised_transition,
+    risk.realised_transition_versions, risk.credit_backtest, risk.credit_backtest_versions,
+    risk.migration_backtest, risk.migration_backtest_versions, risk.credit_score,
+    risk.credit_score_versions, risk.alert, risk.exception_explanation,
+    risk.exception_explanation_versions;
 ALTER TABLE core.pnl DROP CONSTRAINT pnl_no_silent_gap;
 ALTER TABLE core.firm_var DROP CONSTRAINT firm_var_no_silent_gap;
+ALTER TABLE core.credit_borrower DROP CONSTRAINT credit_borrower_finite;
 ALTER TABLE core.traffic_light DROP COLUMN "status";
 ALTER TABLE core.stressed_var DROP COLUMN "detail";
 ALTER TABLE core.stressed_var DROP COLUMN "status";
 ALTER TABLE core.stress DROP COLUMN "detail";
 ALTER TABLE core.stress DROP COLUMN "status";
+ALTER TABLE core.credit_borrower DROP COLUMN "default_level";
+ALTER TABLE core.credit_borrower ADD CONSTRAINT credit_borrower_finite CHECK (((abs(threshold) < 'Infinity'::double precision) AND (abs(debt_to_value) < 'Infinity'::double precision) AND (abs(beta) < 'Infinity'::double precision) AND (abs(firm_volatility) < 'Infinity'::double precision) AND (abs(jump_rate) < 'Infinity'::double precision) AND (abs(jump_size) < 'Infinity'::double precision) AND (abs(default_jump_rate) < 'Infinity'::double precision) AND (abs(drag) < 'Infinity'::double precision)));
 ALTER TABLE core.firm_var ADD CONSTRAINT firm_var_no_silent_gap CHECK (((var IS NOT NULL) = (status = 'ok'::text)));
 ALTER TABLE core.pnl ADD CONSTRAINT pnl_no_silent_gap CHECK (((hypothetical IS NOT NULL) = (status = 'ok'::text)));
 DROP TABLE core.sensitivity;
+DROP TABLE core.realised_transition;
+DROP TABLE core.realised_default;
 DROP TABLE core.position_value;
+DROP TABLE core.migration_backtest;
 DROP TABLE core.isin;
+DROP TABLE core.credit_sensitivity;
+DROP TABLE core.credit_score;
+DROP TABLE core.credit_backtest;
 DROP TABLE core.reason;

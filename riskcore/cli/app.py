@@ -21,6 +21,7 @@ _COMMANDS = {
     "explain": "report.explain",
     "backtest": "backtest.backtest",
     "what-if": "whatif.what_if",
+    "credit-scenario": "credit_scenario.credit_scenario",
     "price": "price.price",
     "sql": "sql.sql",
     "status": "status.status",

@@ -59,7 +59,7 @@ def load(
     unit: Annotated[RateUnit | None, typer.Option(help="The unit of the rates.")] = None,
     name: Annotated[
         str | None,
-        typer.Option(help="The scale of a matrix or rating history, if not the file's name."),
+        typer.Option(help="The rating scale of credit data, if not the file's name."),
     ] = None,
     as_of: Annotated[
         date | None, date_option("--as-of", "Since when a transition matrix applies.")

@@ -45,6 +45,7 @@ def run(
         )
     print_summary(summary)
     pipeline.check_official(platform, summary.failures)
+    pipeline.check_credit(pipeline.select_models(platform, names), summary.failures)
 
 
 def print_summary(summary: "Summary") -> None:

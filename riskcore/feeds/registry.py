@@ -12,7 +12,16 @@ from riskcore.feeds.publishers import indic, premio, price_report, sgs, taxa_swa
 from riskcore.feeds.recognition import Candidate, recognise
 from riskcore.feeds.rows import Batch
 from riskcore.feeds.sheets import sheets
-from riskcore.feeds.tables import credit, daily, exports, isins, market, pnl, positions
+from riskcore.feeds.tables import (
+    credit,
+    credit_outcomes,
+    daily,
+    exports,
+    isins,
+    market,
+    pnl,
+    positions,
+)
 from riskcore.feeds.text import key, shown
 from riskcore.market.calendar import Calendars
 
@@ -34,6 +43,9 @@ KINDS: tuple[TableKind, ...] = (
     credit.MATRIX,
     credit.HISTORY,
     credit.LOANS,
+    credit_outcomes.DEFAULTS,
+    credit_outcomes.DEFAULT_RATES,
+    credit_outcomes.YEARLY_MATRICES,
     exports.WIDE,
     exports.GETTDDATA,
     published_tables.ANBIMA,

@@ -7,7 +7,13 @@ from datetime import date
 from pathlib import Path
 
 from riskcore.market.series import Series
-from riskcore.synthetic.credit import LOAN_BOOK, RATINGS, TRANSITIONS
+from riskcore.synthetic.credit import (
+    DEFAULTS_HEADER,
+    LOAN_BOOK,
+    RATINGS,
+    TRANSITIONS,
+    realised_defaults,
+)
 from riskcore.synthetic.simulation import DAYS, END, INDEX, Simulation, simulate
 
 _DatedRow = tuple[date, *tuple[object, ...]]
@@ -110,6 +116,8 @@ def _tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]
         "date,portfolio,rating,exposure,lgd",
         [(market.closes.day(0), LOAN_BOOK, *loan) for loan in simulation.loans],
     )
+    if defaults := realised_defaults(market):
+        yield "defaults", DEFAULTS_HEADER, defaults
 
 
 def _entries(series: Series) -> Iterator[tuple[date, float]]:

@@ -53,8 +53,8 @@ _DEFAULT = ("d", "default", "inadimplente", "inadimplencia")
 _NO_RATING = re.compile(r"(row_)?(total|sum|soma)")
 
 
-def read_matrix(table: Table, _: Calendars) -> list[Batch]:
-    """The cells as written, with the unit that their row sums show."""
+def read_cells(table: Table) -> tuple[list[str], list[str], list[list[float]], str]:
+    """The columns' ratings, each row's rating, the cells, and the unit that the row sums show."""
     columns = [at for at in table.others() if not _NO_RATING.fullmatch(key(table.headers[at]))]
     columns = [at for at in columns if table.has_numbers(at) or all(map(is_blank, table.cells(at)))]
     ratings = [tidy(table.headers[at]) for at in columns]
@@ -66,14 +66,20 @@ def read_matrix(table: Table, _: Calendars) -> list[Batch]:
     for row, start in enumerate(starts):
         if start.casefold() not in spelling:
             raise table.error(row, f"{start} has no column (found {', '.join(ratings)})")
-    years = table.numbers("years", (1e-3, 100)) if table.has("years") else [1.0] * len(table)
     by_column = [table.optional_numbers(at, (0, 1e9), percent=True) for at in columns]
     matrix = [[value or 0.0 for value in row] for row in zip(*by_column, strict=True)]
     unit = _unit(table, matrix)
     _require_default_last(table, ratings, starts, matrix)
+    return ratings, [spelling[start.casefold()] for start in starts], matrix, unit
+
+
+def read_matrix(table: Table, _: Calendars) -> list[Batch]:
+    """The cells as written."""
+    ratings, starts, matrix, unit = read_cells(table)
+    years = table.numbers("years", (1e-3, 100)) if table.has("years") else [1.0] * len(table)
     scale, as_of = _scale(table), table.options.as_of or date.min
     cells = (
-        (line, TransitionCell(scale, as_of, span, spelling[start.casefold()], end, at, v, unit))
+        (line, TransitionCell(scale, as_of, span, start, end, at, v, unit))
         for line, span, start, row in zip(table.lines, years, starts, matrix, strict=True)
         for at, (end, v) in enumerate(zip(ratings, row, strict=True))
     )

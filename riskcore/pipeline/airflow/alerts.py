@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from db.queries import alerts as stored
 from db.queries.alerts import Alert
+from riskcore.pipeline.airflow.credit_alerts import red_credit_zones
 from riskcore.pipeline.workspace.platform import Platform
 from riskcore.pipeline.workspace.settings import Settings
 
@@ -43,6 +44,7 @@ def check_results(platform: Platform, day: date) -> None:
         raised = [
             *_worse_zones(connection, platform.settings, day),
             *_passed_limits(connection, platform.settings, day),
+            *red_credit_zones(connection, day),
         ]
     store(platform, raised)
 

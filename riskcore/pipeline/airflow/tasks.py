@@ -15,6 +15,7 @@ from riskcore.pipeline.airflow.stages import Stage, stages
 from riskcore.pipeline.engine.run import (
     Job,
     by_month,
+    check_credit,
     check_official,
     dates_to_run,
     history_jobs,
@@ -120,6 +121,7 @@ def publish(platform: Platform, listed: Sequence[str], context: Context) -> None
         log.info("Wrote %s.", write_daily(platform, day))
     _renew_quarters(platform, days, context)
     check_official(platform, arrivals.failures(platform, days))
+    check_credit(select_models(platform, None), arrivals.failures(platform, days))
 
 
 def late_days(platform: Platform, context: Context) -> list[str]:
@@ -175,6 +177,7 @@ def check_replay(platform: Platform, months: Sequence[Work], context: Context) -
     _renew_quarters(platform, days, context)
     ran = arrivals.failures(platform, days)
     check_official(platform, [done for done in ran if done.model in (months[0]["models"] or ())])
+    check_credit(months[0]["models"] or (), ran)
 
 
 def run_work(platform: Platform, work: Work) -> None:

@@ -10,8 +10,8 @@ from datetime import date
 from typing import Any
 
 from db.queries.inputs import Cadence, StoredInput
+from db.tables import credit_backtest, isins
 from db.tables import inputs as tables
-from db.tables import isins
 from riskcore.feeds import rows
 from riskcore.feeds.checks.bonds import check_bonds
 from riskcore.feeds.checks.curve import check_settlements, check_zero_curve
@@ -19,6 +19,7 @@ from riskcore.feeds.checks.known import Known, Suspects
 from riskcore.feeds.checks.options import check_options
 from riskcore.feeds.checks.series import check_series
 from riskcore.feeds.series import SERIES
+from riskcore.feeds.tables.credit_outcomes import RealisedDefault, RealisedTransition
 from riskcore.feeds.tables.isins import Isin
 from riskcore.market import copom
 from riskcore.market.calendar import Calendars
@@ -170,6 +171,20 @@ _DECLARED = (
         title="rating history",
         table=tables.rating_event,
         row_type=rows.RatingEvent,
+        cadence="snapshot",
+    ),
+    Input(
+        name="realised_default",
+        title="realised defaults",
+        table=credit_backtest.realised_default,
+        row_type=RealisedDefault,
+        cadence="snapshot",
+    ),
+    Input(
+        name="realised_transition",
+        title="yearly matrices",
+        table=credit_backtest.realised_transition,
+        row_type=RealisedTransition,
         cadence="snapshot",
     ),
     Input(name="loan", title="loans", table=tables.loan, row_type=rows.Loan, cadence="snapshot"),

@@ -19,6 +19,7 @@ STEPS = {
     "stress": "stress.STRESS",
     "credit_calibration": "credit.calibration.CALIBRATION",
     "credit_volatility": "credit.volatility.VOLATILITY",
+    "credit_backtest": "credit.backtest.CREDIT_BACKTEST",
     "credit": "credit.matrices.CREDIT",
     "pnl": "pnl.PNL",
     "backtest": "backtest.BACKTEST",

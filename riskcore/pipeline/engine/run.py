@@ -106,6 +106,13 @@ def check_official(platform: Platform, outcomes: Iterable[Outcome]) -> None:
             )
 
 
+def check_credit(models: Sequence[str], outcomes: Iterable[Outcome]) -> None:
+    """Fail the run if credit failed and is all that was asked for."""
+    for done in outcomes if tuple(models) == ("credit",) else ():
+        if (done.step, done.status) == ("credit", "failed"):
+            raise RiskcoreError(f"Credit failed on {done.day}: {done.detail}")
+
+
 def dates_to_run(platform: Platform, first: date, last: date) -> tuple[list[date], list[date]]:
     """The dates in the range that have a curve, and the trading days that lack one."""
     if first > last:
