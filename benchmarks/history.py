@@ -15,7 +15,9 @@ from riskcore.market.copom import meetings
 from riskcore.market.curve import Curves, Interpolation
 from riskcore.market.instruments.di1 import DI1_FACE
 from riskcore.market.instruments.idi_option import IdiOption
+from riskcore.market.instruments.indexed_bond import PricedMarks, implied_vnas
 from riskcore.market.instruments.registry import federal_bond
+from riskcore.market.ipca import Ipca, Release, release_day
 from riskcore.market.series import Series
 from riskcore.market.snapshot import Market, QuotedBond, QuotedOption
 from riskcore.numeric import DateArray
@@ -37,9 +39,8 @@ def dates_of(frame: pd.DataFrame) -> DateArray:
 
 @cache
 def real_market(interpolation: Interpolation = "flat_forward") -> Market:
-    """DI1 curves from 2000 to 2021 with CDI at one day, and ANBIMA's bond rates."""
-    quotes, daily, marks = map(read, ("di1_settlements.csv.gz", "cdi.csv", "bond_marks.csv.gz"))
-    cdi = Series(dates_of(daily), (1 + daily["rate_daily_pct"].to_numpy() / 100) ** 252 - 1)
+    """DI1 curves from 2000 to 2021 with CDI at one day, federal bonds, IPCA, Selic and DAP."""
+    quotes, cdi = read("di1_settlements.csv.gz"), _overnight("cdi.csv")
     dates, days = dates_of(quotes), quotes["business_days"].to_numpy()
     prices = quotes["settlement_pu"].to_numpy()
     traded = np.isin(cdi.dates, dates)
@@ -50,16 +51,54 @@ def real_market(interpolation: Interpolation = "flat_forward") -> Market:
         calendars(),
         interpolation,
     )
-    bonds: dict[QuotedBond, Series] = {
-        federal_bond(str(kind), date.fromisoformat(str(maturity))): Series(
-            dates_of(rows), rows["indicative_rate_decimal"].to_numpy()
+    bonds: dict[QuotedBond, Series] = {}
+    priced = []
+    marks = pd.concat(map(read, ("bond_marks.csv.gz", "bond_marks_indexed.csv.gz")))
+    for (kind, maturity), rows in marks.groupby(["bond", "maturity"]):
+        bond = federal_bond(str(kind), date.fromisoformat(str(maturity)))
+        bonds[bond] = Series(dates_of(rows), rows["indicative_rate_decimal"].to_numpy())
+        both = rows.dropna()
+        rates = both["indicative_rate_decimal"].to_numpy()
+        priced.append(PricedMarks(bond, dates_of(both), rates, both["pu"].to_numpy()))
+    futures = {
+        date.fromisoformat(str(maturity)).replace(day=15): Series(
+            dates_of(rows), rows["settlement_pu"].to_numpy()
         )
-        for (kind, maturity), rows in marks.groupby(["bond", "maturity"])
+        for maturity, rows in read("dap_settlements.csv.gz").groupby("maturity")
     }
-    expiring = Series(dates[days == 1], prices[days == 1])
     return Market(
-        calendars(), curves.closes, curves, {"cdi": cdi}, bonds, {}, meetings(calendars()), expiring
+        calendars(),
+        curves.closes,
+        curves,
+        {"cdi": cdi, "selic": _overnight("selic.csv")},
+        bonds,
+        meetings=meetings(calendars()),
+        expiring=Series(dates[days == 1], prices[days == 1]),
+        implied_vna=implied_vnas(priced, calendars()),
+        ipca=_ipca(),
+        dap_prices=futures,
     )
+
+
+def _overnight(name: str) -> Series:
+    daily = read(name)
+    return Series(dates_of(daily), (1 + daily["rate_daily_pct"].to_numpy() / 100) ** 252 - 1)
+
+
+def _ipca() -> Ipca:
+    releases = {}
+    for row in read("ipca.csv").fillna("").to_dict("records"):
+        month = date.fromisoformat(f"{row['month']}-01")
+        released = date.fromisoformat(row["release_date"]) if row["release_date"] else None
+        releases[month] = Release(row["index"], release_day(month, released))
+    projected = read("ipca_projections.csv").rename(columns={"first_used": "date"})
+    projections = {
+        date.fromisoformat(f"{month}-01"): Series(
+            dates_of(rows), rows["projection_pct"].to_numpy() / 100
+        )
+        for month, rows in projected.groupby("month")
+    }
+    return Ipca(releases, projections)
 
 
 @cache

@@ -34,8 +34,6 @@ def snapshots(name: str) -> dict[str, dict[date, Book]]:
     """The books of a positions file, by portfolio and date."""
     found: dict[str, dict[date, Book]] = defaultdict(dict)
     for (day, portfolio), rows in read(name).groupby(["date", "portfolio"]):
-        if portfolio in ("real_short", "real_long", "breakeven", "floaters"):
-            continue
         held = zip(map(parse_instrument, rows["instrument"]), rows["quantity"], strict=True)
         found[str(portfolio)][date.fromisoformat(str(day))] = net(held)
     return dict(found)

@@ -43,12 +43,46 @@ def series(connection: sa.Connection) -> list[tuple[Any, ...]]:
     )
 
 
-def bond_rates(connection: sa.Connection) -> list[tuple[Any, ...]]:
-    """Kind, maturity, dates and rates of each bond."""
+def bond_marks(connection: sa.Connection) -> list[tuple[Any, ...]]:
+    """Kind, maturity, dates, rates, prices and sources of each bond.
+
+    A source is 0 for ANBIMA or a user, 1 for B3 and 2 for retail. Only the first has a price here.
+    """
     return fetch(
         connection,
-        f"SELECT bond, maturity, array_agg({_DAY} ORDER BY date), array_agg(rate ORDER BY date) "
-        f"FROM core.bond_mark WHERE {COUNTS} GROUP BY bond, maturity ORDER BY bond, maturity",
+        f"""
+        SELECT bond, maturity, array_agg({_DAY} ORDER BY date), array_agg(rate ORDER BY date),
+            array_agg(CASE WHEN source = 0 THEN pu END ORDER BY date),
+            array_agg(source ORDER BY date)
+        FROM core.bond_mark,
+            LATERAL (SELECT CASE WHEN retail THEN 2 WHEN from_b3 THEN 1 ELSE 0 END) s(source)
+        WHERE {COUNTS} GROUP BY bond, maturity ORDER BY bond, maturity
+        """,
+    )
+
+
+def dap_prices(connection: sa.Connection) -> list[tuple[Any, ...]]:
+    """The 15th of the month, the dates and the prices of each contract."""
+    return fetch(
+        connection,
+        f"SELECT date_trunc('month', maturity)::date + 14, array_agg({_DAY} ORDER BY date), "
+        f"array_agg(pu ORDER BY date) FROM core.dap_settlement WHERE {COUNTS} "
+        "GROUP BY 1 ORDER BY 1",
+    )
+
+
+def ipca(connection: sa.Connection) -> list[tuple[Any, ...]]:
+    """Month, index and release date."""
+    return fetch(connection, f"SELECT month, level, release_date FROM core.ipca WHERE {COUNTS}")
+
+
+def ipca_projections(connection: sa.Connection) -> list[tuple[Any, ...]]:
+    """Each month, the days on which its projections were first used, and those."""
+    return fetch(
+        connection,
+        "SELECT month, array_agg(first_used - DATE '1970-01-01' ORDER BY first_used), "
+        "array_agg(projection ORDER BY first_used) "
+        f"FROM core.ipca_projection WHERE {COUNTS} GROUP BY month",
     )
 
 

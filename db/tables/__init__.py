@@ -7,6 +7,7 @@ for _area in (
     "inputs",
     "isins",
     "curve",
+    "inflation",
     "options",
     "models",
     "var",

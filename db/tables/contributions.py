@@ -69,7 +69,7 @@ firm_contribution = result_table(
 
 pnl_split = result_table(
     "pnl_split",
-    "The 1-day hypothetical P&L of risk.pnl by cause, in BRL. The six parts add up to it.",
+    "The 1-day hypothetical P&L of risk.pnl by cause, in BRL. The first six parts add up to it.",
     day("date", "The close at which it starts; joins risk.pnl."),
     day("end_date", "The close at which it ends."),
     text("portfolio", "The book.", key=True),
@@ -78,5 +78,7 @@ pnl_split = result_table(
     number("slope", "From the curve's tilt."),
     number("curvature", "From its bend."),
     number("spread", "From bonds' spreads over DI."),
-    number("rest", "From other changes of the curve, option volatility and rounding."),
+    number("rest", "From other changes of the curve, option volatility, indexation and rounding."),
+    number("real_rate", "The part of rest that is due to real rates.", null=True, added=True),
+    number("inflation", "The part of rest that is a surprise in a VNA.", null=True, added=True),
 )

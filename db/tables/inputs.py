@@ -91,7 +91,7 @@ series = input_table(
     "Daily series: CDI, the IDI index and the credit model's factors.",
     text(
         "name",
-        "cdi, selic, IDI2003, IDI2009, ibovespa, sp500, brl_usd, oil, gold or us_rate.",
+        "Such as cdi, selic, IDI2009, ipca_pro_rata, ibovespa, sp500, brl_usd, oil or us_rate.",
         key=True,
     ),
     day("date", "The day observed.", key=True),
@@ -100,14 +100,20 @@ series = input_table(
 
 bond_mark = input_table(
     "bond_mark",
-    "Marks of LTN and NTN-F bonds.",
+    "Marks of federal bonds.",
     day("date", "The trading day.", key=True),
-    text("bond", "LTN or NTN-F.", key=True),
+    text("bond", "LTN, NTN-F, NTN-B, NTN-B Principal, LFT or NTN-C.", key=True),
     day("maturity", "The nominal maturity.", key=True),
     number("rate", "The yield, a decimal a year; derived from the price where none was given."),
     number("pu", "The price in BRL, where one was given.", null=True),
     flag("retail", "Whether it is Tesouro Direto's, which counts only where there is no other."),
-    checks={"bond": "bond IN ('LTN', 'NTN-F')", "plausible": "rate > -1 AND pu > 0"},
+    flag(
+        "from_b3",
+        "Whether it is from B3's curves, which count after ANBIMA's marks and before retail ones.",
+        null=True,
+        added=True,
+    ),
+    checks={"plausible": "rate > -1 AND pu > 0"},
 )
 
 option_quote = input_table(

@@ -6,7 +6,9 @@ DROP VIEW
     risk.copom_meeting_versions, risk.position, risk.position_versions, risk.actual_pnl,
     risk.actual_pnl_versions, risk.transition_input, risk.transition_input_versions,
     risk.rating_event, risk.rating_event_versions, risk.loan, risk.loan_versions, risk.isin,
-    risk.isin_versions, risk.curve, risk.curve_versions, risk.option_vol,
+    risk.isin_versions, risk.curve, risk.curve_versions, risk.ipca, risk.ipca_versions,
+    risk.ipca_projection, risk.ipca_projection_versions, risk.dap_settlement,
+    risk.dap_settlement_versions, risk.real_curve, risk.real_curve_versions, risk.option_vol,
     risk.option_vol_versions, risk.implied_vol, risk.implied_vol_versions, risk.model_fit,
     risk.model_fit_versions, risk.model_parameter, risk.model_parameter_versions,
     risk.model_error, risk.model_error_versions, risk.yield_statistic,
@@ -35,6 +37,7 @@ DROP VIEW
     risk.migration_backtest, risk.migration_backtest_versions, risk.credit_score,
     risk.credit_score_versions, risk.alert, risk.exception_explanation,
     risk.exception_explanation_versions;
+ALTER TABLE core.pnl_split DROP CONSTRAINT pnl_split_finite;
 ALTER TABLE core.pnl DROP CONSTRAINT pnl_no_silent_gap;
 ALTER TABLE core.firm_var DROP CONSTRAINT firm_var_no_silent_gap;
 ALTER TABLE core.credit_borrower DROP CONSTRAINT credit_borrower_finite;
@@ -43,16 +46,25 @@ ALTER TABLE core.stressed_var DROP COLUMN "detail";
 ALTER TABLE core.stressed_var DROP COLUMN "status";
 ALTER TABLE core.stress DROP COLUMN "detail";
 ALTER TABLE core.stress DROP COLUMN "status";
+ALTER TABLE core.pnl_split DROP COLUMN "inflation";
+ALTER TABLE core.pnl_split DROP COLUMN "real_rate";
 ALTER TABLE core.credit_borrower DROP COLUMN "default_level";
-ALTER TABLE core.credit_borrower ADD CONSTRAINT credit_borrower_finite CHECK (((abs(threshold) < 'Infinity'::double precision) AND (abs(debt_to_value) < 'Infinity'::double precision) AND (abs(beta) < 'Infinity'::double precision) AND (abs(firm_volatility) < 'Infinity'::double precision) AND (abs(jump_rate) < 'Infinity'::double precision) AND (abs(jump_size) < 'Infinity'::double precision) AND (abs(default_jump_rate) < 'Infinity'::double precision) AND (abs(drag) < 'Infinity'::double precision)));
-ALTER TABLE core.firm_var ADD CONSTRAINT firm_var_no_silent_gap CHECK (((var IS NOT NULL) = (status = 'ok'::text)));
+ALTER TABLE core.bond_mark DROP COLUMN "from_b3";
+ALTER TABLE core.pnl_split ADD CONSTRAINT pnl_split_finite CHECK (((abs(carry) < 'Infinity'::double precision) AND (abs(level) < 'Infinity'::double precision) AND (abs(slope) < 'Infinity'::double precision) AND (abs(curvature) < 'Infinity'::double precision) AND (abs(spread) < 'Infinity'::double precision) AND (abs(rest) < 'Infinity'::double precision)));
 ALTER TABLE core.pnl ADD CONSTRAINT pnl_no_silent_gap CHECK (((hypothetical IS NOT NULL) = (status = 'ok'::text)));
+ALTER TABLE core.firm_var ADD CONSTRAINT firm_var_no_silent_gap CHECK (((var IS NOT NULL) = (status = 'ok'::text)));
+ALTER TABLE core.credit_borrower ADD CONSTRAINT credit_borrower_finite CHECK (((abs(threshold) < 'Infinity'::double precision) AND (abs(debt_to_value) < 'Infinity'::double precision) AND (abs(beta) < 'Infinity'::double precision) AND (abs(firm_volatility) < 'Infinity'::double precision) AND (abs(jump_rate) < 'Infinity'::double precision) AND (abs(jump_size) < 'Infinity'::double precision) AND (abs(default_jump_rate) < 'Infinity'::double precision) AND (abs(drag) < 'Infinity'::double precision)));
+ALTER TABLE core.bond_mark ADD CONSTRAINT bond_mark_bond CHECK ((bond = ANY (ARRAY['LTN'::text, 'NTN-F'::text])));
 DROP TABLE core.sensitivity;
 DROP TABLE core.realised_transition;
 DROP TABLE core.realised_default;
+DROP TABLE core.real_curve;
 DROP TABLE core.position_value;
 DROP TABLE core.migration_backtest;
 DROP TABLE core.isin;
+DROP TABLE core.ipca_projection;
+DROP TABLE core.ipca;
+DROP TABLE core.dap_settlement;
 DROP TABLE core.credit_sensitivity;
 DROP TABLE core.credit_score;
 DROP TABLE core.credit_backtest;

@@ -14,14 +14,21 @@ def price(
     instrument: Annotated[str, typer.Argument(help="Such as DI1F27 or 'LTN 2030-01-01'.")],
     day: Annotated[date, date_option("--date", "The valuation date.")],
     rate: Annotated[float, typer.Option(metavar="PERCENT", help="The rate in percent a year.")],
+    vna: Annotated[
+        float | None, typer.Option(help="The face value in reais of an NTN-B, LFT or NTN-C.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Price a DI1 contract, a bond or a zero from its rate. Needs no database."""
+    """Price a future, a federal bond or a zero from its rate. Needs no database."""
     from riskcore.feeds.names import Naming, instrument_named
     from riskcore.pipeline.workspace.home import home_settings
 
     business = home_settings().market.calendars().business(day)
-    result = instrument_named(instrument, Naming(day=day)).quote(day, rate / 100, business)
+    named = instrument_named(instrument, Naming(day=day))
+    if vna is None:
+        result = named.quote(day, rate / 100, business)
+    else:
+        result = named.indexed_quote(day, rate / 100, business, vna)
     if as_json:
         print(json.dumps(asdict(result)))
     else:

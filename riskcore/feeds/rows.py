@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from riskcore.errors import RiskcoreError
+from riskcore.market.ipca import release_day
 
 
 class InputRow(Protocol):
@@ -81,6 +82,39 @@ class BondMark(NamedTuple):
     rate: float
     pu: float | None
     retail: bool = False
+    from_b3: bool | None = None
+
+
+@keyed_by("date", "contract")
+class DapSettlement(NamedTuple):
+    date: datetime.date
+    contract: str
+    maturity: datetime.date
+    business_days: int
+    pu: float
+    rate: float | None
+
+
+@keyed_by("month")
+class IpcaIndex(NamedTuple):
+    month: datetime.date
+    level: float
+    release_date: datetime.date | None
+
+    @property
+    def date(self) -> datetime.date:
+        return release_day(self.month, self.release_date)
+
+
+@keyed_by("month", "first_used")
+class IpcaProjection(NamedTuple):
+    month: datetime.date
+    first_used: datetime.date
+    projection: float
+
+    @property
+    def date(self) -> datetime.date:
+        return self.first_used
 
 
 @keyed_by("date", "type", "expiry", "strike")
@@ -199,6 +233,6 @@ def _difference(first: InputRow, second: InputRow) -> tuple[object, object] | No
 
 
 def _rate_rounding(row: InputRow) -> float:
-    if isinstance(row, Settlement):
+    if isinstance(row, Settlement | DapSettlement):
         return max(6e-6, 0.01 / row.pu * 252 / max(row.business_days, 1))
     return 3e-7 if isinstance(row, BondMark) else 0.0

@@ -34,6 +34,7 @@ SERIES = {
     "oil": KnownSeries("oil", (-100, 1_000), "oil|brent|petroleo|dcoilbrenteu"),
     "gold": KnownSeries("gold", (20, 50_000), "gold|ouro|usd_per_oz|xau_?usd"),
     "us_rate": KnownSeries("US rate", (-5, 30), "us_rate|us_tbill|tbill|dtb3|dgs3mo"),
+    "ipca_pro_rata": KnownSeries("pro-rata IPCA", (1_000, 1e6), "ipca_pro_rata|prt_?ipca"),
     "IDI2003": KnownSeries("IDI2003", (100_000, 1e8), "idi_?(20)?03"),
     "IDI2009": KnownSeries("IDI2009", (100_000, 1e8), "idi_?(20)?09"),
 }

@@ -10,7 +10,7 @@ import numpy as np
 
 from riskcore.errors import RiskcoreError
 from riskcore.market.holidays import FIRST_YEAR, LAST_YEAR, Holiday, official_holidays
-from riskcore.numeric import DateArray, IntArray
+from riskcore.numeric import BoolArray, DateArray, IntArray
 
 
 class Calendar:
@@ -21,6 +21,9 @@ class Calendar:
 
     def is_open(self, day: date) -> bool:
         return bool(np.is_busday(day, busdaycal=self._days))
+
+    def are_open(self, days: DateArray) -> BoolArray:
+        return np.is_busday(days, busdaycal=self._days)
 
     def count(self, start: date, end: date) -> int:
         """Open days from `start` inclusive to `end` exclusive."""

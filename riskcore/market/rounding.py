@@ -3,6 +3,11 @@
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 
 
+def exact(value: float) -> Decimal:
+    """The published figure that a float stands for, without its binary noise."""
+    return Decimal(f"{value:.14g}")
+
+
 def rounded(value: Decimal, places: int) -> Decimal:
     return value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
 

@@ -12,10 +12,14 @@ from riskcore.errors import NotComputable
 from riskcore.market.calendar import Calendar, Calendars
 from riskcore.market.closes import Closes
 from riskcore.market.curve import Curves
+from riskcore.market.ipca import Ipca
 from riskcore.market.series import NO_DATA, Series
 from riskcore.reason import Reason
 
 _T = TypeVar("_T")
+
+MARK_SOURCES = ("anbima", "b3", "retail")
+"""Whose a bond's mark is, best first. A user's own table counts as ANBIMA's."""
 
 
 @dataclass(frozen=True, order=True)
@@ -77,6 +81,13 @@ class Market:
     meetings: tuple[Meeting, ...] = ()
     expiring: Series = NO_DATA
     """The PU of a contract with one day to run, a tenor at which the curve holds CDI instead."""
+    bond_sources: Mapping[QuotedBond, Series] = field(default_factory=dict)
+    """For each of `bond_rates`, the place of its source in `MARK_SOURCES`; 0 if it is absent."""
+    implied_vna: Mapping[str, Series] = field(default_factory=dict)
+    """The VNA of NTN-B, LFT and NTN-C on days whose marks have both rate and price."""
+    ipca: Ipca = field(default_factory=Ipca)
+    dap_prices: Mapping[date, Series] = field(default_factory=dict)
+    """The settlement PU of each DAP contract, by the 15th of its month."""
     _memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
     _memo_today: dict[Hashable, Any] = field(default_factory=dict, repr=False, init=False)
 
@@ -91,11 +102,15 @@ class Market:
             self,
             closes=self.closes.until(day),
             curves=self.curves.until(day),
-            series={name: series.until(day) for name, series in self.series.items()},
-            bond_rates={bond: rates.until(day) for bond, rates in self.bond_rates.items()},
+            series=_until(self.series, day),
+            bond_rates=_until(self.bond_rates, day),
             premiums={when: quotes for when, quotes in self.premiums.items() if when <= day},
             meetings=tuple(meeting for meeting in self.meetings if meeting.known_from <= day),
             expiring=self.expiring.until(day),
+            bond_sources=_until(self.bond_sources, day),
+            implied_vna=_until(self.implied_vna, day),
+            ipca=self.ipca.until(day),
+            dap_prices=_until(self.dap_prices, day),
         )
 
     @cached_property
@@ -153,6 +168,10 @@ class Market:
         if key not in self._memo_today:
             self._memo_today[key] = compute()
         return cast(_T, self._memo_today[key])
+
+
+def _until(histories: Mapping[_T, Series], day: date) -> dict[_T, Series]:
+    return {key: series.until(day) for key, series in histories.items()}
 
 
 def missing_cdi(day: date) -> Reason:

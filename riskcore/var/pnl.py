@@ -20,12 +20,19 @@ from riskcore.var.engine import Engine
 from riskcore.var.history import History
 from riskcore.var.revaluation import AgedBook, Shocks
 
+_CAUSES = ("carry", "level", "slope", "curvature", "spread", "real_rate", "inflation")
+_CAUSE_OF_CLASS = {
+    "credit_spread": "spread",
+    "basis": "spread",
+    "inflation": "real_rate",
+    "price_index": "inflation",
+}
 _SHAPE_TENORS = np.array([tenor for tenor in VERTICES if 21 <= tenor <= 1260])
 
 
 @dataclass(frozen=True)
 class Split:
-    """The hypothetical P&L by cause. The parts add up to it."""
+    """The hypothetical P&L by cause. The parts from `carry` to `rest` add up to it."""
 
     carry: float
     level: float
@@ -33,6 +40,10 @@ class Split:
     curvature: float
     spread: float
     rest: float
+    real_rate: float
+    """The part of `rest` that is the excess return of real rates."""
+    inflation: float
+    """The part of `rest` that is the surprise in a VNA."""
 
 
 @dataclass(frozen=True)
@@ -103,7 +114,16 @@ class Period:
 
     def stale_marks(self, book: Book) -> list[str]:
         """The doubts about the marks at the end, or else about those at the start."""
-        return self._end.stale_marks(book) or self._start.stale_marks(book)
+        switched = [
+            Reason(
+                "source_changed",
+                "the marks of {instrument} changed source, so its P&L is that of its risk factors",
+                instrument=instrument,
+            )
+            for instrument in book
+            if self._changes_source(instrument)
+        ]
+        return [*(self._end.stale_marks(book) or self._start.stale_marks(book)), *switched[:1]]
 
     def risk_theoretical(self, book: Book) -> float:
         """The scenario formula under the moves that the VaR model's risk factors really made."""
@@ -111,16 +131,23 @@ class Period:
         return float(aged.pnl(self._moves.shocks(aged))[0])
 
     def split(self, book: Book) -> Split:
-        """Revalue after each cause in turn: time, the three shapes of the curve, and spreads."""
-        for instrument in book:
+        """Revalue after each of `_CAUSES` in turn."""
+        steps = np.zeros(len(_CAUSES))
+        for instrument, held in book.items():
             if instrument not in self._unit_steps:
                 self._unit_steps[instrument] = self._steps_of(instrument)
-        steps = sum((held * self._unit_steps[each] for each, held in book.items()), np.zeros(5))
-        carry, level, slope, curvature, spread = np.diff(steps, prepend=0.0).tolist()
-        rest = self.hypothetical(book) - float(steps[-1])
-        return Split(carry, level, slope, curvature, spread, rest)
+            steps += held * self._unit_steps[instrument]
+        parts = dict(zip(_CAUSES, np.diff(steps, prepend=0.0).tolist(), strict=True))
+        rest = self.hypothetical(book) - float(steps[_CAUSES.index("spread")])
+        return Split(**parts, rest=rest)
+
+    def _changes_source(self, instrument: Instrument) -> bool:
+        first, last = instrument.mark(self._before).provider, instrument.mark(self._after).provider
+        return bool(first and last and first != last)
 
     def _pnl_of(self, instrument: Instrument) -> float:
+        if self._changes_source(instrument):
+            return self.risk_theoretical({instrument: 1.0})
         before, after = self._before, self._after
         first, last = instrument.mark(before).price, instrument.mark(after).price
         paid = instrument.payments(before, after)
@@ -130,22 +157,24 @@ class Period:
         return last + cash - first * self._accrual
 
     def _steps_of(self, instrument: Instrument) -> FloatArray:
-        """One unit's P&L after time alone, then the level, the slope, the curvature and spreads."""
+        """One unit's P&L after time alone, and then with each further cause."""
         own_moves = instrument.own_moves(self._before, self._after)
+        if self._changes_source(instrument):
+            own_moves = {}
 
-        def steps(factor: Factor) -> list[float]:
+        def steps(factor: Factor) -> FloatArray:
+            moves = np.zeros(len(_CAUSES))
             if factor.family == DI.name:
                 tenor, roll = DI.roll_down(self._before, factor, self._business_days)
-                level, slope, curvature = (roll + move for move in self._shapes.moves(tenor))
-                return [roll, level, slope, curvature, curvature]
-            if family_of(factor).risk_class != "credit_spread":
-                return [0.0] * 5
-            if factor.family in own_moves:
-                return [0.0] * 4 + [own_moves[factor.family]]
-            return [0.0] * 4 + [float(self._moves.moves(factor)[0])]
+                moves[1], moves[2], moves[3:] = self._shapes.moves(tenor)
+                return roll + moves
+            if cause := _CAUSE_OF_CLASS.get(family_of(factor).risk_class):
+                move = own_moves.get(factor.family)
+                moves[_CAUSES.index(cause) :] = self._moves.moves(factor) if move is None else move
+            return moves
 
         aged = self._aged({instrument: 1.0})
-        return aged.pnl(Shocks(5, {factor: np.array(steps(factor)) for factor in aged.factors}))
+        return aged.pnl(Shocks(len(_CAUSES), {factor: steps(factor) for factor in aged.factors}))
 
     @cached_property
     def _accrual(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from riskcore.market.curve import VERTICES
 from riskcore.market.factors.di import DI
 from riskcore.market.factors.family import Family
-from riskcore.market.factors.registry import FAMILIES, family_of
+from riskcore.market.factors.registry import family_of, shiftable
 from riskcore.market.legs import Factor
 from riskcore.numeric import FloatArray
 from riskcore.var.book import Book
@@ -63,8 +63,11 @@ def by_vertex(
 
 
 def shift_pnl(engine: Engine, book: Book, shifts: Sequence[CurveShift]) -> dict[str, float]:
-    """The book's P&L under each shift, by its name."""
+    """The book's P&L under each shift of DI, and of any other family that it depends on."""
+    held = {DI.name, *(factor.family for factor in engine.aged(book, 0).factors)}
+    families = shiftable()
     return {
-        shift.name: float(bumped_pnl(engine, book, FAMILIES[shift.family], shift.at, 1)[0])
+        shift.name: float(bumped_pnl(engine, book, families[shift.family], shift.at, 1)[0])
         for shift in shifts
+        if families[shift.family].name in held
     }

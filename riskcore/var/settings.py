@@ -105,10 +105,10 @@ class CurveShift(Section):
     @classmethod
     def _is_a_family(cls, name: str) -> str:
         # Importing the families is slow, and `riskcore price` reads the settings too.
-        from riskcore.market.factors.registry import FAMILIES
+        from riskcore.market.factors.registry import shiftable
 
-        if name not in FAMILIES:
-            raise ValueError(f"expected one of {', '.join(FAMILIES)}")
+        if name not in shiftable():
+            raise ValueError(f"expected one of {', '.join(shiftable())}")
         return name
 
     @model_validator(mode="after")
@@ -136,9 +136,15 @@ class StressSettings(Section):
             CurveShift(name="up 100 bp", basis_points=(100,)),
             CurveShift(name="down 100 bp", basis_points=(-100,)),
             CurveShift(name="steeper", basis_points=(-50, 100), business_days=(63, 1260)),
+            CurveShift(name="real rates up 100 bp", basis_points=(100,), family="real_rate"),
+            CurveShift(
+                name="implied inflation up 100 bp", basis_points=(100,), family="implied_inflation"
+            ),
         ),
         description="Changes in the yearly rates, linear between their tenors and flat outside. "
-        'Add family = "ltn_spread", or another of risk.sensitivity, to shift that instead of DI.',
+        'The family is "di" unless it is "implied_inflation" or one of risk.sensitivity, such as '
+        '"real_rate". '
+        "All other families stay still.",
     )
 
     @model_validator(mode="after")

@@ -42,7 +42,7 @@ class DiCurve(Family):
         log_discount, tenor = market.curves.log_discount, factor.business_days
         if factor.member == CONSTANT_TENOR:
             return log_discount(ends, tenor) - log_discount(starts, tenor)
-        days, log_cdi = market.memo_today("CDI index", lambda: _cdi_index(market))
+        days, log_cdi = cdi_index(market)
         left = tenor - (days[ends] - days[starts])
         accrued = log_cdi[ends] - log_cdi[starts]
         if (paid := left < 0).any():
@@ -78,15 +78,19 @@ class DiCurve(Family):
         return scaled_to_today(market, factor.business_days, moves, before)
 
 
-def _cdi_index(market: Market) -> tuple[IntArray, FloatArray]:
+def cdi_index(market: Market) -> tuple[IntArray, FloatArray]:
     """Business days and ln(CDI accrued), from the first close to each.
 
     A business day with no close accrues at the last close's overnight rate.
     """
-    dates = market.closes.dates
-    steps = market.calendars.business_days(dates[:-1], dates[1:])
-    overnight = np.round(np.exp(-market.curves.log_discount(np.arange(len(steps)), 1)), 8)
-    return np.append(0, np.cumsum(steps)), np.append(0.0, np.cumsum(steps * np.log(overnight)))
+
+    def accrue() -> tuple[IntArray, FloatArray]:
+        dates = market.closes.dates
+        steps = market.calendars.business_days(dates[:-1], dates[1:])
+        overnight = np.round(np.exp(-market.curves.log_discount(np.arange(len(steps)), 1)), 8)
+        return np.append(0, np.cumsum(steps)), np.append(0.0, np.cumsum(steps * np.log(overnight)))
+
+    return market.memo_today("CDI index", accrue)
 
 
 def scaled_to_today(

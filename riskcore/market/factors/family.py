@@ -14,7 +14,9 @@ LONG_VERTICES = (3780, 5040, 7560)
 REGULATORY_VERTICES = (126, 252, 756, 1260, 2520)
 """Six months, and 1, 3, 5 and 10 years: Basel's tenors for spreads and for volatility."""
 
-RiskClass = Literal["interest_rate", "inflation", "credit_spread", "volatility", "smile"]
+RiskClass = Literal[
+    "interest_rate", "inflation", "price_index", "basis", "credit_spread", "volatility", "smile"
+]
 
 
 class Momentum(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from riskcore.market.snapshot import Market
-from riskcore.numeric import FloatArray, IntArray
+from riskcore.numeric import BoolArray, FloatArray, IntArray
 
 LONGEST_PAUSE = 5
 """Trading days between two quotes that still make a change."""
@@ -25,6 +25,16 @@ class Observed(NamedTuple):
     def nothing() -> "Observed":
         return Observed(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
+    def where(self, chosen: BoolArray | IntArray) -> "Observed":
+        return Observed(self.rows[chosen], self.business_days[chosen], self.changes[chosen])
+
+    def joined(self, other: "Observed") -> "Observed":
+        return Observed(
+            np.append(self.rows, other.rows),
+            np.append(self.business_days, other.business_days),
+            np.append(self.changes, other.changes),
+        )
+
 
 Observer = Callable[[Market, int], Observed]
 """Finds the changes into the closes from a row on."""
@@ -38,6 +48,13 @@ def changes_at(market: Market, key: Hashable, observe: Observer, business_days: 
         table.extend(observe(market, table.rows), len(market.closes))
     points = np.arange(len(market.closes)) * _SPAN + business_days
     return np.asarray(np.interp(points, table.axis, table.changes))
+
+
+def changes_of(history: Observed, points: Observed) -> FloatArray:
+    """The changes of `history` on the rows and at the tenors of `points`, by the same rule."""
+    table, last = _Table(), int(points.rows.max())
+    table.extend(history.where(history.rows <= last), last + 1)
+    return np.interp(points.rows * _SPAN + points.business_days, table.axis, table.changes)
 
 
 class _Table:

@@ -7,6 +7,7 @@ from datetime import date
 from typing import ClassVar, Self
 
 from riskcore.errors import RiskcoreError
+from riskcore.market.bond_quotes import last_mark, source_of
 from riskcore.market.calendar import Calendar
 from riskcore.market.factors.family import Family
 from riskcore.market.holidays import FIRST_YEAR, LAST_YEAR
@@ -25,7 +26,7 @@ class FederalBond(Instrument):
     """A pattern for the ways of writing its kind, in capitals."""
 
     spread_family: ClassVar[Family]
-    """What its own yield moves with, apart from DI."""
+    """What its own yield moves with, apart from DI: a spread, or a real rate."""
 
     def __post_init__(self) -> None:
         if not FIRST_YEAR <= self.maturity.year <= LAST_YEAR:
@@ -58,6 +59,11 @@ class FederalBond(Instrument):
 
     def has_matured(self, market: Market) -> bool:
         return self.maturity <= market.day
+
+    def provider(self, market: Market) -> str | None:
+        """The source of its last mark."""
+        marked = last_mark(market, self)
+        return source_of(market, self, marked[0]) if marked else None
 
     def rate_at(self, day: date, price: float, business: Calendar) -> float:
         """The yearly decimal yield at which its flows are worth `price`."""

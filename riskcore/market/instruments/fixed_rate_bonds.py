@@ -9,6 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from riskcore.errors import RiskcoreError
+from riskcore.market.bond_quotes import last_mark
 from riskcore.market.calendar import Calendar
 from riskcore.market.factors.bond_spreads import LTN_SPREAD, NTNF_SPREAD
 from riskcore.market.instruments.federal_bond import FederalBond
@@ -18,7 +19,7 @@ from riskcore.market.legs import Legs
 from riskcore.market.rounding import rounded, treasury_discounted, truncated
 from riskcore.market.series import NO_DATA
 from riskcore.market.snapshot import Market
-from riskcore.market.spreads import bond_spread, last_mark
+from riskcore.market.spreads import bond_spread
 
 BOND_FACE = 1_000.0
 NTNF_COUPON = 48.80885
@@ -45,13 +46,17 @@ class FixedRateBond(FederalBond):
     def live_mark(self, market: Market) -> Mark:
         rate = market.bond_rates.get(self, NO_DATA).on(market.day)
         if rate is not None:
-            return Mark(self.price(market.day, rate, market.business), "mark")
+            return Mark(
+                self.price(market.day, rate, market.business), "mark", None, self.provider(market)
+            )
         days, amounts = np.array(self.flows_in_days(market.day, market.business)).T
         logs = market.curves.log_discount(market.today, days)
         logs -= bond_spread(market, self) * days / 252
         marked = last_mark(market, self)
         doubt = stale_mark(self, marked[0] if marked else None)
-        return Mark(float(np.sum(amounts * np.exp(logs))), "curve_and_spread", doubt)
+        return Mark(
+            float(np.sum(amounts * np.exp(logs))), "curve_and_spread", doubt, self.provider(market)
+        )
 
     def live_legs(self, market: Market, business_days: int) -> Legs:
         return discounted_legs(

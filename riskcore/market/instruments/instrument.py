@@ -21,6 +21,8 @@ class Mark(NamedTuple):
     """One of the words listed for `risk.position_value.source`."""
     doubt: str | None = None
     """Why it is not fresh. Every figure of a book that holds it is then flagged."""
+    provider: str | None = None
+    """Whose quote it rests on, if there are several. The step from one to another is no P&L."""
 
 
 MATURED = Mark(0.0, "matured")
@@ -113,3 +115,7 @@ class Instrument(ABC):
     def quote(self, day: date, rate: float, business: Calendar) -> Quote:
         """The official price on `day` at a yearly decimal `rate`."""
         raise RiskcoreError(f"a rate alone does not price {self}")
+
+    def indexed_quote(self, day: date, rate: float, business: Calendar, vna: float) -> Quote:
+        """The same for what has an indexed face value."""
+        raise RiskcoreError(f"{self} is priced without a VNA; leave out --vna")

@@ -14,7 +14,7 @@ SERIES_PATTERN = rf"([{MONTH_CODES}])(\d\d)"
 
 @dataclass(frozen=True, order=True)
 class Listed(Instrument):
-    """A contract that expires on the first business day of its month."""
+    """A contract of a month. Most expire on its first business day."""
 
     year: int
     month: int

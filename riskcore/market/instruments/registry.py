@@ -4,17 +4,25 @@ from datetime import date
 from functools import lru_cache
 
 from riskcore.errors import RiskcoreError
+from riskcore.market.instruments.dap import Dap
 from riskcore.market.instruments.di1 import DI1
 from riskcore.market.instruments.federal_bond import FederalBond
 from riskcore.market.instruments.fixed_rate_bonds import Ltn, NtnF
 from riskcore.market.instruments.idi_option import IdiOption
+from riskcore.market.instruments.inflation_bonds import NtnB, NtnBPrincipal, NtnC
 from riskcore.market.instruments.instrument import Instrument
+from riskcore.market.instruments.lft import Lft
 from riskcore.market.instruments.zero import Zero
 
 INSTRUMENTS: list[type[Instrument]] = [
     DI1,
     Ltn,
     NtnF,
+    NtnB,
+    NtnBPrincipal,
+    Lft,
+    NtnC,
+    Dap,
     IdiOption,
     Zero,
 ]

@@ -10,7 +10,7 @@ from datetime import date
 from typing import Any
 
 from db.queries.inputs import Cadence, StoredInput
-from db.tables import credit_backtest, isins
+from db.tables import credit_backtest, inflation, isins
 from db.tables import inputs as tables
 from riskcore.feeds import rows
 from riskcore.feeds.checks.bonds import check_bonds
@@ -28,6 +28,7 @@ from riskcore.market.factors.option_volatility import VOLATILITY
 from riskcore.market.factors.registry import FAMILIES
 from riskcore.market.idi import BASES
 from riskcore.market.instruments.registry import INSTRUMENTS
+from riskcore.market.vna import PRO_RATA
 
 Check = Callable[[Any, Any, Known], Suspects]
 """Finds the suspect rows of a day, given those of the day before."""
@@ -106,6 +107,31 @@ _DECLARED = (
         for name in BASES
     ),
     *(_series(name, "lagging", group="factor") for name in _CREDIT_FACTORS),
+    Input(
+        name="ipca",
+        title="IPCA",
+        table=inflation.ipca,
+        row_type=rows.IpcaIndex,
+        date_column="month",
+        cadence="occasional",
+    ),
+    Input(
+        name="ipca_projection",
+        title="IPCA projections",
+        table=inflation.ipca_projection,
+        row_type=rows.IpcaProjection,
+        date_column="first_used",
+        cadence="occasional",
+    ),
+    _series(PRO_RATA, "lagging"),
+    Input(
+        name="dap_settlement",
+        title="DAP settlements",
+        table=inflation.dap_settlement,
+        row_type=rows.DapSettlement,
+        cadence="daily",
+        is_awaited=True,
+    ),
     Input(
         name="bond_mark",
         title="bond marks",

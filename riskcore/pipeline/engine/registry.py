@@ -10,6 +10,7 @@ from riskcore.var.registry import VAR_MODELS
 # its own step.
 STEPS = {
     "curve": "curve.CURVE",
+    "real_curve": "real_curve.REAL_CURVE",
     "option_vol": "option_vol.OPTION_VOL",
     "fit": "fit.FIT",
     "analytics": "analytics.ANALYTICS",

@@ -14,8 +14,10 @@ from riskcore.market import copom
 from riskcore.market.curve import Curves
 from riskcore.market.instruments.di1 import DI1_FACE
 from riskcore.market.instruments.idi_option import IdiOption
+from riskcore.market.instruments.indexed_bond import PricedMarks, implied_vnas
 from riskcore.market.instruments.instrument import Instrument
 from riskcore.market.instruments.registry import federal_bond, parse_instrument
+from riskcore.market.ipca import Ipca, Release, release_day
 from riskcore.market.series import NO_DATA, Series
 from riskcore.market.settings import MarketSettings
 from riskcore.market.snapshot import Market, QuotedBond, QuotedOption
@@ -66,16 +68,51 @@ def _build_market(connection: sa.Connection, settings: MarketSettings) -> Market
     calendars = settings.calendars()
     series = read_series(connection)
     curves, expiring = _read_curves(connection, settings, series.get("cdi", NO_DATA))
-    bond_rates: dict[QuotedBond, Series] = {
-        federal_bond(kind, maturity): _series(days, rates)
-        for kind, maturity, days, rates in stored.bond_rates(connection)
-    }
+    bond_rates: dict[QuotedBond, Series] = {}
+    bond_sources: dict[QuotedBond, Series] = {}
+    priced = []
+    for kind, maturity, days, rates, prices, sources in stored.bond_marks(connection):
+        bond = federal_bond(kind, maturity)
+        marks = bond_rates[bond] = _series(days, rates)
+        if any(sources):
+            bond_sources[bond] = _series(days, sources)
+        given = np.array(prices, dtype=np.float64)
+        has_price = ~np.isnan(given)
+        priced.append(
+            PricedMarks(bond, marks.dates[has_price], marks.values[has_price], given[has_price])
+        )
     premiums: dict[date, dict[QuotedOption, float]] = defaultdict(dict)
     for day, side, expiry, strike, premium in stored.option_quotes(connection):
         premiums[day][IdiOption(expiry.year, expiry.month, side == "call", strike)] = premium
     meetings = copom.meetings(calendars, stored.meetings(connection))
     return Market(
-        calendars, curves.closes, curves, series, bond_rates, dict(premiums), meetings, expiring
+        calendars,
+        curves.closes,
+        curves,
+        series,
+        bond_rates,
+        dict(premiums),
+        meetings,
+        expiring,
+        bond_sources=bond_sources,
+        implied_vna=implied_vnas(priced, calendars),
+        ipca=read_ipca(connection),
+        dap_prices={
+            to: _series(days, prices) for to, days, prices in stored.dap_prices(connection)
+        },
+    )
+
+
+def read_ipca(connection: sa.Connection) -> Ipca:
+    return Ipca(
+        {
+            month: Release(level, release_day(month, released))
+            for month, level, released in stored.ipca(connection)
+        },
+        {
+            month: _series(days, values)
+            for month, days, values in stored.ipca_projections(connection)
+        },
     )
 
 

@@ -1,0 +1,154 @@
+"""The indexed face value (VNA) of NTN-B, LFT and NTN-C, from the best source known on each day."""
+
+from abc import ABC, abstractmethod
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from riskcore.errors import NotComputable
+from riskcore.market.ipca import BASE_INDEX
+from riskcore.market.series import NO_DATA, Series
+from riskcore.market.snapshot import Market
+from riskcore.numeric import DateArray, FloatArray
+from riskcore.reason import Reason
+
+PRO_RATA = "ipca_pro_rata"
+"""The series of B3's pro-rata IPCA, which is an NTN-B's VNA times `PRO_RATA_PER_VNA`."""
+PRO_RATA_PER_VNA = float(BASE_INDEX) / 1000
+_LFT_BASE_DAY = date(2000, 7, 3)
+
+
+class Vna(NamedTuple):
+    value: float
+    doubt: str | None = None
+    """Why it is only an estimate."""
+
+
+class Indexation(ABC):
+    """How the face value of one kind of bond grows."""
+
+    name: str
+    """That kind, as in `Market.implied_vna`."""
+
+    def find(self, market: Market, day: date) -> Vna | None:
+        """The VNA of a day up to the valuation date, from what was known on that day.
+
+        That which the day's marks imply comes first, so that published prices come back.
+        """
+
+        def best() -> Vna | None:
+            implied = market.implied_vna.get(self.name, NO_DATA).on(day)
+            return Vna(implied) if implied else self._without_marks(market, day)
+
+        return market.memo(("VNA", self.name, day), best)
+
+    def on(self, market: Market, day: date) -> Vna:
+        if vna := self.find(market, day):
+            return vna
+        raise NotComputable(
+            Reason(
+                "no_vna",
+                "{bond} has no VNA on {day}: load marks with rate and PU, or its index's history",
+                bond=self.name,
+                day=day,
+            )
+        )
+
+    @abstractmethod
+    def _without_marks(self, market: Market, day: date) -> Vna | None: ...
+
+    def _last_known(self, known: tuple[date, float] | None) -> Vna | None:
+        if not known:
+            return None
+        doubt = Reason(
+            "stale_vna", "the last VNA of {bond} is of {day}", bond=self.name, day=known[0]
+        )
+        return Vna(known[1], doubt)
+
+
+class _Ipca(Indexation):
+    name = "NTN-B"
+
+    def _without_marks(self, market: Market, day: date) -> Vna | None:
+        by_rule = market.ipca.until(day).vna(day, market.calendars.business(day))
+        if by_rule and not by_rule.guessed:
+            return Vna(float(by_rule.value))
+        published = market.series.get(PRO_RATA, NO_DATA).latest(day)
+        from_b3 = (published[0], round(published[1] / PRO_RATA_PER_VNA, 6)) if published else None
+        if from_b3 and from_b3[0] == day:
+            return Vna(from_b3[1])
+        if by_rule:
+            doubt = Reason(
+                "ipca_estimated",
+                "the VNA of NTN-B rests on an estimate of the IPCA of {month}",
+                month=f"{by_rule.guessed:%Y-%m}",
+            )
+            return Vna(float(by_rule.value), doubt)
+        implied = market.implied_vna.get(self.name, NO_DATA).latest(day)
+        return self._last_known(max(filter(None, (implied, from_b3)), default=None))
+
+
+class _Selic(Indexation):
+    name = "LFT"
+
+    def _without_marks(self, market: Market, day: date) -> Vna | None:
+        """T6(1000 · the product of Selic's daily factors before `day`).
+
+        Without the whole of that history, the last VNA that marks implied is carried forward.
+        """
+        starts = [(_LFT_BASE_DAY, 1000.0)]
+        if implied := market.implied_vna.get(self.name, NO_DATA).latest(day):
+            starts.append(implied)
+        estimate = None
+        for start, value in starts:
+            days = _business_days(market, start, day)
+            factors = _daily_factors(market.series.get("selic", NO_DATA), days)
+            absent = np.isnan(factors)
+            if not absent.any() and start <= day:
+                return Vna(_truncated(value * np.prod(factors, dtype=np.longdouble)))
+            factors[absent] = _daily_factors(market.series.get("cdi", NO_DATA), days[absent])
+            # CDI runs a little below Selic, so it may stand in for a month at most.
+            if 0 < absent.sum() <= 21 and not np.isnan(factors).any():
+                doubt = Reason(
+                    "no_selic", "CDI stands in for the Selic of {day}", day=days[absent][0].item()
+                )
+                estimate = Vna(_truncated(value * np.prod(factors, dtype=np.longdouble)), doubt)
+        return estimate or self._last_known(implied)
+
+
+class _Igpm(Indexation):
+    name = "NTN-C"
+
+    def _without_marks(self, market: Market, day: date) -> Vna | None:
+        return self._last_known(market.implied_vna.get(self.name, NO_DATA).latest(day))
+
+
+def selic_over_cdi(market: Market) -> float:
+    """The ratio of their daily factors on the last day before today that has a Selic; else 1."""
+    selic = market.series.get("selic", NO_DATA).latest(market.day - timedelta(1))
+    cdi = market.series.get("cdi", NO_DATA).on(selic[0]) if selic else None
+    if not selic or cdi is None:
+        return 1.0
+    return float(round((1 + selic[1]) ** (1 / 252), 8) / round((1 + cdi) ** (1 / 252), 8))
+
+
+def _business_days(market: Market, first: date, end: date) -> DateArray:
+    span = np.arange(np.datetime64(first), np.datetime64(end))
+    return span[market.calendars.business(end).are_open(span)]
+
+
+def _daily_factors(rates: Series, days: DateArray) -> FloatArray:
+    """Rounded at 8 decimals, as published; NaN for a day that has no rate."""
+    if not len(rates):
+        return np.full(len(days), np.nan)
+    at = np.minimum(rates.dates.searchsorted(days), len(rates) - 1)
+    factors = np.round((1 + rates.values[at]) ** (1 / 252), 8)
+    return np.where(rates.dates[at] == days, factors, np.nan)
+
+
+def _truncated(value: np.longdouble) -> float:
+    return float(np.floor(value * 1_000_000 + 1e-4)) / 1e6
+
+
+IPCA, SELIC, IGPM = _Ipca(), _Selic(), _Igpm()
