@@ -21,11 +21,14 @@ _MONTH = 21
 _YEAR = 252
 _PERCENT, _BASIS_POINT = 0.01, 0.0001
 _ROW_HEIGHT = 1.75
+_LOOKS = ((INK, "-", "o"), (charts.BLUE, "--", ""), (MUTED, ":", ""))
+"""Colour, dashes and marker of today, the day before and the month before."""
 
 
 @dataclass(frozen=True)
 class MarketPage:
     curve: Markup | None
+    real_curve: Markup | None
     fits: Table
     volatility: Markup | None
     volatilities: Table
@@ -36,12 +39,14 @@ def market_page(brief: Brief) -> MarketPage:
     _, connection, day = brief.language, brief.connection, brief.day
     days = dict.fromkeys([day, *brief.dates_run[-2:-1], *brief.dates_run[-_MONTH - 1 : -_MONTH]])
     curves = {on: stored.on(connection, "curve", on, "business_days") for on in days}
+    real = {on: stored.on(connection, "real_curve", on, "business_days") for on in days}
     errors = stored.on(connection, "model_error", day, "model, business_days")
     rates = grouped((row for row in errors if row["kind"] != "option"), "model")
     fits = stored.between(connection, "model_fit", day - HISTORY, day, "model, date")
     volatility = stored.between(connection, "option_vol", day - HISTORY, day, "date, business_days")
     return MarketPage(
         _curve_chart(_, curves, rates) if curves[day] else None,
+        _real_curve_chart(_, real) if real[day] else None,
         _fits(_, [row for row in fits if row["date"] == day], rates, errors),
         _volatility_chart(_, volatility) if volatility else None,
         Table(
@@ -61,18 +66,11 @@ def _curve_chart(
 ) -> Markup:
     with charts.drawing(_("The DI curve and the models' fit"), 3.1) as chart:
         axes = chart.panel(0, 0.5 if fitted else 1, below=0.45)
-        looks = ((INK, "-", "o"), (charts.BLUE, "--", ""), (MUTED, ":", ""))
-        for (day, rows), (colour, dashes, marker) in zip(curves.items(), looks, strict=False):
-            quoted = [row for row in rows if not row["extrapolated"]] or rows
-            axes.plot(
-                values(quoted, "business_days") / _YEAR,
-                values(quoted, "rate"),
-                color=colour,
-                linestyle=dashes,
-                marker=marker,
-                markersize=3,
-                label=_.date(day),
-            )
+        quoted = {
+            day: [row for row in rows if not row["extrapolated"]] or rows
+            for day, rows in curves.items()
+        }
+        _draw_curves(axes, _, quoted, "rate")
         _by_maturity(axes, _, _("DI curve, % a year"))
         if fitted:
             axes = chart.panel(0.5, 1, below=0.45)
@@ -86,15 +84,45 @@ def _curve_chart(
     return chart.svg
 
 
-def _by_maturity(axes: Axes, _: Language, title: str) -> None:
+def _real_curve_chart(_: Language, curves: Mapping[date, Sequence[Record]]) -> Markup:
+    with charts.drawing(_("Real rates and implied inflation"), 3.1) as chart:
+        axes = chart.panel(0, 0.5, below=0.45)
+        _draw_curves(axes, _, curves, "rate")
+        if futures := [row for row in next(iter(curves.values())) if row["dap_rate"] is not None]:
+            years, rates = values(futures, "business_days") / _YEAR, values(futures, "dap_rate")
+            axes.plot(years, rates, "x", color=charts.BLUE, markersize=4, label="DAP")
+        _by_maturity(axes, _, _("Real rate over IPCA, % a year"), columns=4)
+        axes = chart.panel(0.5, 1, below=0.45)
+        _draw_curves(axes, _, curves, "implied_inflation")
+        _by_maturity(axes, _, _("Implied inflation, % a year"))
+    return chart.svg
+
+
+def _draw_curves(
+    axes: Axes, _: Language, curves: Mapping[date, Sequence[Record]], column: str
+) -> None:
+    for (day, rows), (colour, dashes, marker) in zip(curves.items(), _LOOKS, strict=False):
+        if rows:
+            axes.plot(
+                values(rows, "business_days") / _YEAR,
+                values(rows, column),
+                color=colour,
+                linestyle=dashes,
+                marker=marker,
+                markersize=3,
+                label=_.date(day),
+            )
+
+
+def _by_maturity(axes: Axes, _: Language, title: str, columns: int = 3) -> None:
     axes.set_title(title)
     axes.set_xlim(left=0)
     longest = axes.get_xlim()[1]
-    years = range(0, int(longest) + 1, 1 if longest < 7 else 2)
+    years = range(0, int(longest) + 1, 1 if longest < 7 else 2 if longest < 13 else 5)
     names = {0: "0", 1: _("1 year")}
     axes.set_xticks(years, [names.get(n) or _("{count} years", count=n) for n in years])
     charts.number_axis(axes, _, _PERCENT)
-    charts.legend(axes, columns=3)
+    charts.legend(axes, columns=columns)
 
 
 def _fits(

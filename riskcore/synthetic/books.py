@@ -16,6 +16,7 @@ from riskcore.market.instruments.registry import federal_bond
 from riskcore.market.instruments.zero import Zero
 from riskcore.market.series import Series
 from riskcore.market.snapshot import Market
+from riskcore.numeric import FloatArray
 from riskcore.synthetic.listings import months_ahead, option_months
 
 Snapshots = dict[date, dict[Instrument, float]]
@@ -79,5 +80,11 @@ def actual_pnl(
             coupons = sum(amount for day, amount in flows if day <= end)
             total += quantity * (price(instrument, end) + coupons - cost)
         results.append(total)
+    return as_reported(market, np.array(results), rng)
+
+
+def as_reported(market: Market, results: FloatArray, rng: np.random.Generator) -> Series:
+    """The last of the daily `results` up to the valuation date, with a desk's noise."""
+    results = results[-_ACTUAL_DAYS:]
     noise = _INTRADAY_NOISE * np.median(np.abs(results)) * rng.standard_normal(len(results))
-    return Series(dates[1:], np.round(results + noise, 2))
+    return Series(market.closes.dates[-len(results) :], np.round(results + noise, 2))

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from riskcore.market.instruments.dap import Dap
+from riskcore.market.instruments.indexed_bond import IndexedBond
 from riskcore.market.series import Series
 from riskcore.synthetic.credit import (
     DEFAULTS_HEADER,
@@ -17,7 +19,7 @@ from riskcore.synthetic.credit import (
 from riskcore.synthetic.simulation import DAYS, END, INDEX, Simulation, simulate
 
 _DatedRow = tuple[date, *tuple[object, ...]]
-_RATE_HEADERS = {"cdi": "cdi_annual_pct", "us_rate": "rate_pct"}
+_RATE_HEADERS = {"cdi": "cdi_annual_pct", "selic": "selic_annual_pct", "us_rate": "rate_pct"}
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,11 @@ def _tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]
         sorted(
             (day, bond.kind, bond.maturity, f"{rate:.6f}")
             for bond, rates in market.bond_rates.items()
+            if not isinstance(bond, IndexedBond)
             for day, rate in _entries(rates)
         ),
     )
+    yield from _indexed_tables(simulation)
     options = {option for premiums in market.premiums.values() for option in premiums}
     terms = {
         option: ("call" if option.is_call else "put", option.expiry(market.business), option.strike)
@@ -118,6 +122,44 @@ def _tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]
     )
     if defaults := realised_defaults(market):
         yield "defaults", DEFAULTS_HEADER, defaults
+
+
+def _indexed_tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]]:
+    market = simulation.market
+    yield (
+        "ipca",
+        "release_date,month,index",
+        [(day, f"{month:%Y-%m}", level) for month, (level, day) in market.ipca.releases.items()],
+    )
+    yield (
+        "ipca_projections",
+        "first_used,month,projection_pct",
+        [
+            (day, f"{month:%Y-%m}", f"{100 * projection:.2f}")
+            for month, series in market.ipca.projections.items()
+            for day, projection in _entries(series)
+        ],
+    )
+    yield (
+        "indexed_marks",
+        "date,bond,maturity,indicative_rate_decimal,pu",
+        sorted(
+            (day, marks.bond.kind, marks.bond.maturity, f"{rate:.6f}", f"{price:.6f}")
+            for marks in simulation.indexed_marks
+            for day, rate, price in zip(
+                marks.dates.tolist(), marks.rates, marks.prices, strict=True
+            )
+        ),
+    )
+    yield (
+        "dap_settlements",
+        "date,contract_code,settlement_pu",
+        sorted(
+            (day, str(Dap(expiry.year, expiry.month)), f"{price:.2f}")
+            for expiry, prices in market.dap_prices.items()
+            for day, price in _entries(prices)
+        ),
+    )
 
 
 def _entries(series: Series) -> Iterator[tuple[date, float]]:

@@ -87,13 +87,13 @@ def bond_marks(
         spread = spreads[bond.kind][rows] * (1 - np.exp(-years[:, -1]))
         spread += wander(rng, len(rows), 1e-4, 0.95)
         logs = curves.log_discount(rows[:, None], days) - spread[:, None] * years
-        rate = _yield(amounts, years, np.sum(amounts * np.exp(logs), axis=1)).round(6)
+        rate = yield_of(amounts, years, np.sum(amounts * np.exp(logs), axis=1)).round(6)
         rates[bond] = Series(dates, rate)
         prices[bond] = Series(dates, np.sum(amounts / (1 + rate[:, None]) ** years, axis=1))
     return rates, prices
 
 
-def _yield(amounts: FloatArray, years: FloatArray, prices: FloatArray) -> FloatArray:
+def yield_of(amounts: FloatArray, years: FloatArray, prices: FloatArray) -> FloatArray:
     """Newton's method on the logarithm of each row's price."""
     continuous = np.zeros(len(prices))
     for _ in range(6):

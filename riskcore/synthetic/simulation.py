@@ -11,13 +11,14 @@ from riskcore.market.copom import meetings
 from riskcore.market.idi import BASES
 from riskcore.market.instruments.federal_bond import FederalBond
 from riskcore.market.instruments.idi_option import IdiOption
+from riskcore.market.instruments.indexed_bond import PricedMarks
 from riskcore.market.instruments.instrument import Instrument
 from riskcore.market.instruments.zero import Zero
 from riskcore.market.series import Series
 from riskcore.market.snapshot import Market
 from riskcore.numeric import derive_seed
-from riskcore.synthetic import credit, quotes
-from riskcore.synthetic.books import Snapshots, actual_pnl, roll_books
+from riskcore.synthetic import credit, indexed, quotes
+from riskcore.synthetic.books import Snapshots, actual_pnl, as_reported, roll_books
 from riskcore.synthetic.economy import simulate_economy
 
 DAYS = 875
@@ -32,6 +33,7 @@ class Simulation:
 
     market: Market
     settlements: list[quotes.Settlement]
+    indexed_marks: list[PricedMarks]
     books: dict[str, Snapshots]
     actual_pnl: dict[str, Series]
     loans: list[tuple[str, float, float]]
@@ -95,4 +97,8 @@ def simulate(days: int = DAYS, end: date = END) -> Simulation:
                 return futures[instrument, day]
 
     actual = {name: actual_pnl(market, book, price, rng(name)) for name, book in books.items()}
-    return Simulation(market, settled, books, actual, credit.loans(rng("loans")))
+    added = indexed.add_indexed(market, economy, rng("indexed"))
+    books[indexed.BOOK] = {market.closes.day(0): added.book}
+    actual[indexed.BOOK] = as_reported(market, added.pnl, rng(indexed.BOOK))
+    loans = credit.loans(rng("loans"))
+    return Simulation(added.market, settled, added.marks, books, actual, loans)

@@ -18,8 +18,9 @@ from riskcore.market.volatility import implied_quotes, index_level
 def without_todays_quotes(market):
     eve = market.closes.day(-2)
     return replace(
-        market,
+        with_pro_rata(market),
         bond_rates={bond: rates.until(eve) for bond, rates in market.bond_rates.items()},
+        dap_prices={to: prices.until(eve) for to, prices in market.dap_prices.items()},
         premiums={day: quotes for day, quotes in market.premiums.items() if day <= eve},
         _memo={},
     )
@@ -43,6 +44,28 @@ def raise_yields(kinds, market):
         for bond, series in market.bond_rates.items()
     }
     return replace(market, bond_rates=rates, _memo={})
+
+
+def raise_dap(market):
+    raised = {}
+    for expiry, prices in market.dap_prices.items():
+        years = market.calendars.business_days(prices.dates, expiry) / 252
+        rates = (1e5 / prices.values) ** (1 / years) - 1
+        raised[expiry] = Series(prices.dates, 1e5 / (1.0001 + rates) ** years)
+    return replace(market, dap_prices=raised, _memo={})
+
+
+def raise_vna(kind, market):
+    vna = market.implied_vna[kind]
+    raised = {**market.implied_vna, kind: Series(vna.dates, vna.values * 1.0001)}
+    return with_pro_rata(replace(market, implied_vna=raised, _memo={}))
+
+
+def with_pro_rata(market):
+    """Unrounded, since a cent of the pro-rata IPCA is over 1% of a basis point."""
+    vna = market.implied_vna["NTN-B"]
+    pro_rata = Series(vna.dates, vna.values * 1.61462)
+    return replace(market, series={**market.series, "ipca_pro_rata": pro_rata})
 
 
 def raise_volatility(tilted, market):
@@ -75,6 +98,12 @@ BUMPS = {
     "di": raise_di,
     "ltn_spread": partial(raise_yields, ["LTN"]),
     "ntnf_spread": partial(raise_yields, ["NTN-F"]),
+    "lft_spread": partial(raise_yields, ["LFT"]),
+    "real_rate": lambda market: raise_dap(raise_yields(["NTN-B"], market)),
+    "dap_basis": raise_dap,
+    "ipca": partial(raise_vna, "NTN-B"),
+    "igpm_rate": partial(raise_yields, ["NTN-C"]),
+    "igpm": partial(raise_vna, "NTN-C"),
     "volatility": partial(raise_volatility, False),
     "volatility_skew": partial(raise_volatility, True),
 }

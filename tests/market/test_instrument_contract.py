@@ -62,7 +62,7 @@ def test_its_legs_as_it_stands_are_worth_its_mark(kind):
     for engine in later[::40]:
         mark, legs = instrument.mark(engine.market), instrument.legs(engine.market, 0)
         if instrument.has_matured(engine.market):
-            assert (mark, legs.factors, legs.carry) == ((0, "matured", None), frozenset(), 0)
+            assert (mark[:3], legs.factors, legs.carry) == ((0, "matured", None), frozenset(), 0)
             continue
         value = sum(leg.value for leg in (*legs.flows, *legs.options))
         assert value == pytest.approx(mark.price, rel=2e-6)

@@ -14,13 +14,14 @@ def _compute(context: Context, day: date, _: str) -> Output:
     curve, futures = ipca_curve(market), dap_curve(market)
     if not curve or curve.day != day:
         raise Skipped(Reason("no_real_rates", "no NTN-B marks or DAP settlements for the day"))
+    dap_reach = futures.business_days[-1] if futures and futures.day == day else 0
     rows = [
         {
             "date": day,
             "business_days": tenor,
             "rate": float(curve.rates(tenor)),
             "implied_inflation": float(implied_inflation(market, curve, tenor)),
-            "dap_rate": float(futures.rates(tenor)) if futures and futures.day == day else None,
+            "dap_rate": float(futures.rates(tenor)) if futures and tenor <= dap_reach else None,
         }
         for tenor in REAL_RATE.vertices
         if SHORTEST <= tenor <= max(curve.business_days[-1], SHORTEST)
