@@ -127,9 +127,9 @@ def premio(day, options):
 def anbima(day, rate="14,2000"):
     return (
         "ANBIMA - Associação\r\n\r\n"
-        "Titulo@Data Referencia@Codigo SELIC@Data Vencimento@Tx. Indicativas@PU\r\n"
-        f"LTN@{day:%Y%m%d}@100000@20260101@{rate}@\r\n"
-        f"NTN-B@{day:%Y%m%d}@760199@20260815@7,5@4000,1\r\n"
+        "Titulo@Data Referencia@Codigo SELIC@Data Vencimento@Tx. Indicativas@PU@Criterio\r\n"
+        f"LTN@{day:%Y%m%d}@100000@20260101@{rate}@@Calculado\r\n"
+        f"NTN-B@{day:%Y%m%d}@760199@20260815@7,5@4000,1@Calculado\r\n"
     ).encode("latin-1")
 
 

@@ -165,7 +165,6 @@ def test_the_delivered_sides(name):
         ("data;produto;contrato;taxa\n01/12/2020;DDI;J21;1,8\n", "a.csv", "DDI"),
         ("date,commodity,code,rate\n2020-12-01,FRC,J21,1.8\n", "a.csv", "FRC"),
         ("date,code,rate\n2020-12-01,DI1F22,3.1\n2020-12-01,DDIJ21,1.8\n", "a.csv", "DDI"),
-        ("date,code,rate (DAP)\n2020-12-01,K25,2.8\n", "a.csv", "DAP"),
         ("date,maturity,rate\n2020-12-01,2021-04-01,1.8\n", "ajustes_ddi.csv", "DDI"),
         ("date,name,maturity,rate\n2020-12-01,NTN-F,2031-01-01,7.8\n", "a.csv", "NTN-F"),
         ("refdate,curve_name,biz_days,r_252\n2020-12-01,DIC,252,0.018\n", "a.csv", "DIC"),

@@ -91,7 +91,7 @@ def test_every_real_di1_price_reproduces_from_its_rate(name, count, contract, pu
 
 @pytest.mark.parametrize(("name", "count"), [("ms150925.txt", 18), ("ms260206.txt", 19)])
 def test_every_real_anbima_price_reproduces_from_its_rate(name, count):
-    rows = read(*sample(f"anbima/{name}"))
+    rows = [row for row in read(*sample(f"anbima/{name}")) if row.bond in ("LTN", "NTN-F")]
     assert len(rows) == count
     for day, kind, maturity, rate, pu, _ in rows:
         assert federal_bond(kind, maturity).price(day, rate, calendars().business(day)) == pu
@@ -131,5 +131,5 @@ def test_a_cut_off_download_is_named_as_truncated_and_its_whole_lines_read():
     content, name = sample("other/PrecoTaxaTesouroDireto_cut_off_download.csv")
     assert "line 24524: the file is truncated" in refusal(content, name)
     (batch,) = batches(content[: content.rindex(b"\n") + 1])
-    assert (date(2025, 4, 22), "NTN-F", date(2029, 1, 1), 0.1424, 918.22, True) in batch.rows
+    assert (date(2025, 4, 22), "NTN-F", date(2029, 1, 1), 0.1424, 918.22, True, None) in batch.rows
     assert {row.bond for row in batch.rows} == {"LTN", "NTN-F"}

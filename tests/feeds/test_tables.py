@@ -207,7 +207,7 @@ def test_bad_settlements(line, message):
 
 
 def test_other_commodities_are_left_out():
-    text = "refdate,commodity,maturity_code,price\n2025-02-03,DAP,F27,88000\n"
+    text = "refdate,commodity,maturity_code,price\n2025-02-03,DDI,F27,88000\n"
     assert [row.pu for row in read(text + "2025-02-03,DI1,F27,76828.74\n")] == [76828.74]
 
 

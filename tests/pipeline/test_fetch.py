@@ -67,7 +67,7 @@ def test_the_command_loads_every_source_and_then_resumes(mock, new_platform):
         "oil": 71,
         "sp500": 5638,
     }
-    for view, count in {"settlement": 6, "option_quote": 1, "bond_mark": 1}.items():
+    for view, count in {"settlement": 6, "option_quote": 1, "bond_mark": 2}.items():
         assert len(rows(platform, f"SELECT * FROM risk.{view}")) == count
 
     mock.requests.clear()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from riskcore.feeds.checks.known import Known, Suspects, repeats, same_rates
+from riskcore.feeds.indexed_rates import FIXED_RATE
 from riskcore.feeds.rows import BondMark
 from riskcore.market.calendar import Calendar
 from riskcore.market.instruments.registry import federal_bond
@@ -21,6 +22,7 @@ def check_bonds(today: Sequence[BondMark], before: Sequence[BondMark], known: Kn
     rates, earlier = ({(r.bond, r.maturity): r.rate for r in rows} for rows in (today, before))
     if repeats(rates, earlier, _FEWEST_EQUAL_RATES):
         return dict.fromkeys(today, same_rates(before[0].date))
+    today = [row for row in today if row.bond in FIXED_RATE]
     suspects: Suspects = {
         r: fault for r in today if (fault := _price_against_rate(r, business, known))
     }

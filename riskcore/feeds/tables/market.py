@@ -1,14 +1,20 @@
 """Market data in users' own tables: settlements, zero curves, bond marks, options and meetings."""
 
+import re
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import quotes, series
-from riskcore.feeds.evidence import ignored_header, none_is, other_product
+from riskcore.feeds.evidence import ignored_header, none_is, other_product, products_in
+from riskcore.feeds.indexed_rates import FIXED_RATE, rates_of
 from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, MATURITY, Layout
-from riskcore.feeds.names import bond_named
+from riskcore.feeds.names import bond_named, split_name
+from riskcore.feeds.products import BONDS, DAP, DI1, FUTURES, Product
 from riskcore.feeds.rows import Batch, CopomMeeting, Observation, ZeroRate, batch
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table
@@ -34,6 +40,7 @@ _SETTLEMENTS = Layout(
     },
     ("date", "contract_code maturity", "settlement_pu settlement_rate_pct"),
 )
+_DAP_SETTLEMENTS = replace(_SETTLEMENTS, title="DAP settlements")
 _ZERO_CURVE = Layout(
     "zero curves",
     {
@@ -77,18 +84,23 @@ _MEETINGS = Layout(
     ("decision_date",),
 )
 
-_BONDS = {"ltn": "LTN", "ntnf": "NTN-F"}
-_OTHER_BONDS = ("lft", "ntnb", "ntnbprincipal", "ntnc", "ntnd")
+_BONDS: dict[str, str | None] = {key(bond.name).replace("_", ""): bond.name for bond in BONDS}
+_BONDS["ntnd"] = None
 _SIDES = {"call": True, "c": True, "compra": True} | dict.fromkeys(
     ("put", "p", "v", "venda"), False
 )
 
 
 def read_settlements(table: Table, calendars: Calendars) -> list[Batch]:
-    notes = []
-    if table.has("commodity"):
-        is_di1 = [_is_di1(str(cell)) for cell in table.cells("commodity")]
-        notes = table.keep(is_di1, "of other commodities")
+    """DI1's, and DAP's where the commodity or the code says so."""
+    notes = _keep_commodities(table)
+    are_dap = [future is DAP for future in _futures(table)]
+    of_dap = []
+    if any(are_dap):
+        rest = copy(table)
+        rest.keep(are_dap, "of DI1")
+        of_dap = read_dap_settlements(rest, calendars)
+        table.keep([not is_dap for is_dap in are_dap], "of DAP")
     rows = table.build(
         partial(quotes.settlement, calendars),
         table.market_dates("date"),
@@ -97,7 +109,30 @@ def read_settlements(table: Table, calendars: Calendars) -> list[Batch]:
         table.optional_numbers("settlement_pu", (1_000, quotes.DI1_PRICES[1])),
         yields(table, "settlement_rate_pct"),
     )
-    return [batch(table.name, _SETTLEMENTS.title, rows, notes)]
+    return [batch(table.name, _SETTLEMENTS.title, rows, notes), *of_dap]
+
+
+def read_dap_settlements(table: Table, calendars: Calendars) -> list[Batch]:
+    notes = _keep_commodities(table)
+    settle = partial(quotes.dap_settlement, calendars)
+    days, prices = (
+        table.market_dates("date"),
+        table.optional_numbers("settlement_pu", quotes.DAP_PRICES),
+    )
+    named = days, table.parsed("contract_code", str), table.optional_dates("maturity")
+    expiries = [row.maturity for _, row in table.build(partial(settle, pu=None, rate=0.0), *named)]
+    rates = rates_of(table, "settlement_rate_pct", [DAP.name] * len(table), days, expiries)
+    # Beside a price, a rate of 0 stands for none.
+    rates = [None if pu and not rate else rate for pu, rate in zip(prices, rates, strict=True)]
+    return [
+        batch(table.name, _DAP_SETTLEMENTS.title, table.build(settle, *named, prices, rates), notes)
+    ]
+
+
+def _keep_commodities(table: Table) -> list[str]:
+    if not table.has("commodity"):
+        return []
+    return table.keep([bool(future) for future in _futures(table)], "of other commodities")
 
 
 def read_zero_curve(table: Table, _: Calendars) -> list[Batch]:
@@ -115,20 +150,39 @@ def read_zero_curve(table: Table, _: Calendars) -> list[Batch]:
 def read_bond_marks(table: Table, calendars: Calendars) -> list[Batch]:
     def kind(cell: Cell) -> str | None:
         name = key(str(cell)).replace("_", "")
-        if name not in _BONDS and name not in _OTHER_BONDS:
-            raise RiskcoreError(f"{shown(cell) or 'a blank'} is not a bond (expected LTN or NTN-F)")
-        return _BONDS.get(name)
+        if name in _BONDS:
+            return _BONDS[name]
+        known = ", ".join(bond.name for bond in BONDS)
+        raise RiskcoreError(f"{shown(cell) or 'a blank'} is not a bond (expected {known})")
 
-    notes = table.keep([bool(name) for name in table.parsed("bond", kind)], "of indexed bonds")
+    notes = table.keep([bool(name) for name in table.parsed("bond", kind)], "of NTN-D")
+    rates = table.optional_numbers("indicative_rate_decimal", percent=True)
+    rated = zip(table.parsed("bond", kind), rates, strict=True)
+    notes += table.keep(
+        [name in FIXED_RATE or rate is not None for name, rate in rated],
+        "of indexed bonds with no rate (a price alone does not give it)",
+    )
+    kinds = table.required("bond", table.parsed("bond", kind))
+    days, maturities = table.market_dates("date"), table.market_dates("maturity")
     rows = table.build(
         partial(quotes.bond_mark, calendars),
-        table.market_dates("date"),
-        table.parsed("bond", kind),
-        table.market_dates("maturity"),
-        yields(table, "indicative_rate_decimal"),
-        table.optional_numbers("pu", quotes.BOND_PRICES),
+        days,
+        kinds,
+        maturities,
+        rates_of(table, "indicative_rate_decimal", kinds, days, maturities),
+        _bond_prices(table, kinds),
     )
     return [batch(table.name, _BOND_MARKS.title, rows, notes)]
+
+
+def _bond_prices(table: Table, kinds: Sequence[str]) -> list[float | None]:
+    if set(kinds) <= set(FIXED_RATE):
+        return table.optional_numbers("pu", quotes.BOND_PRICES)
+    prices = table.optional_numbers("pu", quotes.INDEXED_PRICES)
+    for row, (kind, price) in enumerate(zip(kinds, prices, strict=True)):
+        if price and kind in FIXED_RATE and price > quotes.BOND_PRICES[1]:
+            raise table.error(row, f"{price:,g} is no price of an {kind}. Check its decimal mark")
+    return prices
 
 
 def read_options(table: Table, calendars: Calendars) -> list[Batch]:
@@ -165,18 +219,48 @@ def read_meetings(table: Table, _: Calendars) -> list[Batch]:
     return [batch(table.name, _MEETINGS.title, rows)]
 
 
+def _futures(table: Table) -> list[Product | None]:
+    """Each row's future, where its commodity or its code names one."""
+
+    def of_commodity(cell: Cell) -> Product | None:
+        return next((each for each in FUTURES if str(cell).upper().startswith(each.name)), None)
+
+    if table.has("commodity"):
+        return table.parsed("commodity", of_commodity)
+    return table.parsed("contract_code", lambda cell: split_name(str(cell))[0])
+
+
 def _is_di1(commodity: str) -> bool:
     return commodity.upper().startswith("DI1")
 
 
 def _not_di1(table: Table) -> Doubt | None:
-    """A commodity column picks out the DI1 rows. Without one, every row must be of DI1."""
+    """A commodity column picks out the DI1 rows. Without one, codes must tell any of DAP."""
     if table.has("commodity"):
         return none_is("commodity", _is_di1, "DI1")(table)
+    if set(_futures(table)) == set(FUTURES):
+        return None
     no_contract = none_is(
         "contract_code", quotes.is_contract_code, "a contract (expected a code such as DI1F27)"
     )
     return no_contract(table) or other_product("DI1")(table)
+
+
+def _not_dap(table: Table) -> Doubt | None:
+    """It has the columns of DI1, so something must name DAP. With DI1 in it, it is DI1's table."""
+    futures = _futures(table)
+    if DI1 in futures:
+        return Doubt("it has a contract of DI1", futures.index(DI1), is_proof=True)
+    if table.has("commodity"):
+        return None if DAP in futures else Doubt("no commodity is DAP", is_proof=True)
+    columns = range(len(table.headers))
+    is_named = any(name == DAP.name for at in columns for name, _, _ in products_in(table, at))
+    titles = key(" ".join((table.sheet.stem, *(table.headers[at] for at in table.meanings))))
+    if not (is_named or table.options.kind or re.search("(^|_)dap(_|$)", titles)):
+        return Doubt("nothing in it names DAP", is_proof=True)
+    is_code = partial(quotes.is_contract_code, product=DAP)
+    no_contract = none_is("contract_code", is_code, "a contract (expected a code such as DAPK35)")
+    return no_contract(table) or other_product(DAP.name)(table)
 
 
 def _of_bonds(table: Table) -> Doubt | None:
@@ -186,7 +270,7 @@ def _of_bonds(table: Table) -> Doubt | None:
 
 
 def _is_bond(name: str) -> bool:
-    return bool(bond_named(name)) or key(name).replace("_", "") in _OTHER_BONDS
+    return bool(bond_named(name)) or key(name).replace("_", "") in _BONDS
 
 
 def _is_daily(table: Table) -> Doubt | None:
@@ -212,6 +296,16 @@ SETTLEMENTS = TableKind(
         _of_bonds,
     ),
 )
+DAP_SETTLEMENTS = TableKind(
+    name="dap-settlements",
+    layout=_DAP_SETTLEMENTS,
+    read=read_dap_settlements,
+    example="date,contract_code,maturity,settlement_pu,settlement_rate_pct\n"
+    "2021-04-23,DAPK35,2035-05-15,59369.91,3.79\n",
+    is_market_data=True,
+    signs=SETTLEMENTS.signs,
+    doubts=(_not_dap, *SETTLEMENTS.doubts[1:]),
+)
 ZERO_CURVE = TableKind(
     name="zero-curve",
     layout=_ZERO_CURVE,
@@ -228,7 +322,7 @@ BOND_MARKS = TableKind(
     "2024-07-05,LTN,2030-01-01,0.12145,535.279902\n",
     is_market_data=True,
     signs=("bond",),
-    doubts=(none_is("bond", _is_bond, "a bond (expected LTN or NTN-F)"),),
+    doubts=(none_is("bond", _is_bond, "a bond (expected LTN, NTN-B or the like)"),),
 )
 OPTIONS = TableKind(
     name="options",
