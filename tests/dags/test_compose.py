@@ -151,9 +151,9 @@ def test_the_replay_dag_on_two_celery_workers(new_platform, tmp_path, proxy):
             lambda: len(metadata(platform, "SELECT FROM serialized_dag")) >= 4, "DAGs", started
         )
 
-        # Two months hold the workers while they cannot store a result, and two wait in the queue.
+        # Two months hold the workers while they cannot store a VaR, and two wait in the queue.
         with connect(platform.url) as blocker:
-            blocker.execute("LOCK TABLE core.result IN EXCLUSIVE MODE")
+            blocker.execute("LOCK TABLE core.var IN EXCLUSIVE MODE")
             period = {"from": str(first), "to": str(last)}
             trigger("riskcore_replay", **period, models="hs125,riskmetrics")
             assert is_healthy("scheduler")

@@ -173,3 +173,24 @@ def test_the_pnl_of_dap_is_b3s():
     assert points.max() < 0.3
     assert np.mean(points < 0.03) > 0.95
     assert sum(max(errors) >= 0.3 for errors in reais.values()) <= 8 / 136 * len(reais)
+
+
+@pytest.mark.parametrize(
+    ("on", "ima_b"), [("2026-02-06", 11013.894092), ("2026-03-20", 11168.675083)]
+)
+def test_the_ima_compositions_give_their_levels(on, ima_b):
+    """The levels of IMA-B are from ANBIMA's history of it. The other indices' prices are checked."""
+    held = pd.read_csv(shared("reference/bonds/ima_composition.csv")).query("date == @on")
+    market, business, prices = without_implied_vnas(), calendars().business(day(on)), []
+    for row in held.itertuples():
+        bond, rate = federal_bond(row.bond, day(row.maturity)), row.indicative_rate_decimal
+        if row.bond in ("LTN", "NTN-F"):
+            prices.append(bond.price(day(on), rate, business))
+            continue
+        marks = PricedMarks(bond, series({on: rate}).dates, np.array([rate]), np.array([row.pu]))
+        own = replace(market, implied_vna=implied_vnas([marks], calendars()), _memo={})
+        vna = bond.indexation.on(own if row.bond == "NTN-C" else market, day(on))
+        prices.append(bond.price(day(on), rate, business, vna.value))
+    assert prices == held.pu.tolist()
+    level = (held.index_quantity * (prices + held.coupon_paid))[held["index"] == "IMA-B"].sum()
+    assert level == pytest.approx(ima_b, abs=4e-4)

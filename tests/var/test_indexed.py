@@ -111,7 +111,7 @@ def test_shifts_of_real_rates_and_of_implied_inflation():
     assert len(shift_pnl(Engine(market), book({"DI1F30": 1}), StressSettings().shifts)) == 3
 
 
-@pytest.mark.parametrize("name", [NTNB, LFT, "NTN-F 2031-01-01"])
+@pytest.mark.parametrize("name", [NTNB, LFT, "NTN-F 2030-01-01"])
 def test_a_change_of_source_is_no_move(name):
     """All marks before a day are retail ones, 50 bp higher."""
     market, held = (
