@@ -25,6 +25,7 @@ BENCHMARKS = {
     "idi_prices": (),
     "fit_recovery": (),
     "fit_replay": (),
+    "indexed_var": (),
     "backtest_size": (),
     "credit_accuracy": (),
     "credit_forecasts": (),

@@ -119,6 +119,9 @@ class Legs:
     """The P&L over the horizon if no risk factor moves: its spread and its time decay."""
     flows: tuple[CashFlow, ...] = ()
     options: tuple[BlackOption, ...] = ()
+    margin: float = 0.0
+    """Income over CDI besides `carry`, too unsure to set against a loss. A scenario counts it only
+    for a position that pays it."""
 
     @cached_property
     def factors(self) -> frozenset[Factor]:

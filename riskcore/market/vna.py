@@ -1,7 +1,7 @@
 """The indexed face value (VNA) of NTN-B, LFT and NTN-C, from the best source known on each day."""
 
 from abc import ABC, abstractmethod
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -125,8 +125,8 @@ class _Igpm(Indexation):
 
 
 def selic_over_cdi(market: Market) -> float:
-    """The ratio of their daily factors on the last day before today that has a Selic; else 1."""
-    selic = market.series.get("selic", NO_DATA).latest(market.day - timedelta(1))
+    """The ratio of their daily factors on the last day that has a Selic; else 1."""
+    selic = market.series.get("selic", NO_DATA).latest(market.day)
     cdi = market.series.get("cdi", NO_DATA).on(selic[0]) if selic else None
     if not selic or cdi is None:
         return 1.0

@@ -128,7 +128,7 @@ class Period:
     def risk_theoretical(self, book: Book) -> float:
         """The scenario formula under the moves that the VaR model's risk factors really made."""
         aged = self._aged(book)
-        return float(aged.pnl(self._moves.shocks(aged))[0])
+        return float(aged.pnl(self._moves.shocks(aged))[0]) + aged.margin_earned
 
     def split(self, book: Book) -> Split:
         """Revalue after each of `_CAUSES` in turn."""
@@ -174,7 +174,8 @@ class Period:
             return moves
 
         aged = self._aged({instrument: 1.0})
-        return aged.pnl(Shocks(len(_CAUSES), {factor: steps(factor) for factor in aged.factors}))
+        shocks = Shocks(len(_CAUSES), {factor: steps(factor) for factor in aged.factors})
+        return aged.pnl(shocks) + aged.margin_earned
 
     @cached_property
     def _accrual(self) -> float:

@@ -53,8 +53,14 @@ class AgedBook:
 
     @cached_property
     def carry(self) -> float:
-        """The P&L if no risk factor moves."""
-        return sum((quantity * self.legs[each].carry for each, quantity in self.book.items()), 0.0)
+        """The P&L of a scenario in which no risk factor moves."""
+        held = ((quantity, self.legs[each]) for each, quantity in self.book.items())
+        return sum((n * legs.carry + min(n * legs.margin, 0.0) for n, legs in held), 0.0)
+
+    @cached_property
+    def margin_earned(self) -> float:
+        """What the book expects to earn besides, which scenarios leave out."""
+        return sum((max(n * self.legs[each].margin, 0.0) for each, n in self.book.items()), 0.0)
 
     @cached_property
     def factors(self) -> list[Factor]:

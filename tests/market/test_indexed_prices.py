@@ -179,7 +179,7 @@ def test_the_pnl_of_dap_is_b3s():
     ("on", "ima_b"), [("2026-02-06", 11013.894092), ("2026-03-20", 11168.675083)]
 )
 def test_the_ima_compositions_give_their_levels(on, ima_b):
-    """The levels of IMA-B are from ANBIMA's history of it. The other indices' prices are checked."""
+    """The levels of IMA-B are from ANBIMA's history of it. The others' prices are checked."""
     held = pd.read_csv(shared("reference/bonds/ima_composition.csv")).query("date == @on")
     market, business, prices = without_implied_vnas(), calendars().business(day(on)), []
     for row in held.itertuples():

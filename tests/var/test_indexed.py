@@ -93,6 +93,17 @@ def test_hedges_leave_the_basis_and_the_break_even():
     assert var(market, {NTNB: 1000, **di1}) < 0.8 * np.hypot(outright, var(market, di1))
 
 
+def test_what_an_lft_earns_over_cdi_offsets_no_loss_but_costs_a_short():
+    market, (bond,) = synthetic(), book({LFT: 1})
+    spread, cdi = market.bond_rates[bond].values[-1], market.series["cdi"].values[-1]
+    earned = bond.mark(market).price * (
+        ((1 + spread) * (1.001 + cdi) / (1 + cdi)) ** (10 / 252) - 1
+    )
+    long, short = (Engine(market).aged({bond: units}, 10) for units in (1, -1))
+    assert (long.carry, short.margin_earned) == (0, 0)
+    assert long.margin_earned == -short.carry == pytest.approx(earned, rel=0.01)
+
+
 def test_shifts_of_real_rates_and_of_implied_inflation():
     market, held = synthetic(), book({"NTN-B Principal 2030-05-15": 1})
     (bond,) = held

@@ -58,13 +58,17 @@ class SelicSpreads(BondSpreads):
     """An LFT is quoted as a spread over Selic, so it needs no curve."""
 
     inputs = BondSpreads.inputs | {"selic"}
+    momentum = Momentum(share=0.9, decay=0.7)
 
     def bump(self, market: Market, factor: Factor, units: FloatArray) -> FloatArray:
         return np.log1p(units * BASIS_POINT)
 
     def _levels(self, market: Market, quoted: list[BondQuotes]) -> tuple[FloatArray, IntArray]:
+        """Those of the quotations as truncated, which in calm years is much of a day's P&L."""
+        years = QuotedFlows.of(market, quoted).days_to_maturity / 252
         rates = np.concatenate([each.rates for each in quoted])
-        return np.log1p(rates), QuotedFlows.of(market, quoted).days_to_maturity
+        quotations = np.floor(1e6 / (1 + rates) ** years + 1e-7) / 1e6
+        return -np.log(quotations) / years, np.rint(252 * years).astype(np.int64)
 
 
 LFT_SPREAD = SelicSpreads("lft_spread", "LFT")

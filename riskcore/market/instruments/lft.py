@@ -27,7 +27,7 @@ class Lft(IndexedBond):
         return [(self.maturity, 100.0)] if self.maturity > after else []
 
     def live_legs(self, market: Market, business_days: int) -> Legs:
-        """Over CDI it earns its spread, and Selic's own margin."""
+        """Over CDI it earns its spread and Selic's lead, which in a calm year exceed its risk."""
         due = market.business.count(market.day, self.maturity)
         held = min(business_days, due)
         funded = self.mark(market).price * market.cdi_factor**business_days
@@ -36,9 +36,9 @@ class Lft(IndexedBond):
         if held == due:  # It pays the VNA itself, whatever the quotation lost to truncation.
             vna = self.indexation.on(market, market.day).value
             paid = vna * market.cdi_factor**business_days * selic_over_cdi(market) ** held
-            return Legs(paid - funded)
+            return Legs(0.0, margin=paid - funded)
         loading = (LFT_SPREAD.at(due - held), -(due - held) / 252)
-        return Legs(value - funded, (CashFlow(value, (loading,)),))
+        return Legs(0.0, (CashFlow(value, (loading,)),), margin=value - funded)
 
     def own_moves(self, start: Market, end: Market) -> Mapping[str, float]:
         if self.has_matured(end):
