@@ -31,6 +31,8 @@ _CRISIS_SHOCKS = (7.0, 2.2, -1.6, 1.5)
 """The common shock on the first days of the crisis, in standard deviations of each day."""
 _MOST_VARIANCE = 7.0
 _MEETING_GAP = 32
+_LAST_YEAR_OF_MEETINGS = 2026
+"""Later ones are evenly spaced, so that shipping another year's dates changes no past market."""
 _LONGEST = 252 * 11
 _STEP = 0.0025
 _CDI_BELOW_POLICY = 0.001
@@ -79,7 +81,8 @@ def simulate_economy(days: int, end: date, rng: np.random.Generator) -> Economy:
     trading, business = calendars().trading(end), calendars().business(end)
     first = trading.shift(end, 1 - days)
     dates = np.array(trading.days(first, end), dtype="datetime64[D]")
-    reactions = [meeting.reaction for meeting in meetings(calendars())]
+    last_year = max(_LAST_YEAR_OF_MEETINGS, end.year)
+    reactions = [m.reaction for m in meetings(calendars()) if m.decision.year <= last_year]
     known = business.counts(first, np.array(reactions, dtype="datetime64[D]"))
     today = business.counts(first, dates)
     ahead = _LONGEST // 15  # No two meetings are closer than 15 days.
