@@ -51,7 +51,7 @@ def isins(connection: sa.Connection) -> dict[str, str]:
 
 def live_rows(
     connection: sa.Connection,
-    table: str,
+    stored: StoredInput,
     columns: Sequence[str],
     among: Mapping[str, Collection[object]],
     since: date | None = None,
@@ -61,12 +61,12 @@ def live_rows(
     Each is its id, file, line, the reason if it is held, whether it was accepted, then `columns`.
     """
     conditions = [f't."{column}" = ANY(%({column})s)' for column in among]
-    conditions += ["t.date >= %(since)s"] if since else []
+    conditions += [f"t.{stored.date_column} >= %(since)s"] if since else []
     shown = ", ".join(f't."{column}"' for column in columns)
     return fetch(
         connection,
         "SELECT t.id, t.file_id, t.line, CASE WHEN t.valid_from IS NULL THEN q.reason END, "
-        f"q.accepted_at IS NOT NULL, {shown} FROM core.{table} t "
+        f"q.accepted_at IS NOT NULL, {shown} FROM core.{stored.table.name} t "
         "LEFT JOIN core.quarantine q ON q.id = t.quarantine_id "
         f"WHERE {' AND '.join(['t.valid_to IS NULL', *conditions])}",
         since=since,
@@ -78,12 +78,13 @@ def day_before(
     connection: sa.Connection, stored: StoredInput, columns: Sequence[str], day: date
 ) -> list[tuple[Any, ...]]:
     """The rows of the last date before `day` that counts."""
+    dated = stored.date_column
     source = f"core.{stored.table.name} WHERE {COUNTS} AND {stored.rows}"
     shown = ", ".join(f'"{column}"' for column in columns)
     return fetch(
         connection,
         f"SELECT {shown} FROM {source} "
-        f"AND date = (SELECT max(date) FROM {source} AND date < %(day)s)",
+        f"AND {dated} = (SELECT max({dated}) FROM {source} AND {dated} < %(day)s)",
         day=day,
     )
 
@@ -112,8 +113,11 @@ def knots(connection: sa.Connection, since: date) -> tuple[list[int], list[int],
     return row[0] or [], row[1] or [], row[2] or []
 
 
-def supersede(connection: sa.Connection, table: str, ids: list[int], now: datetime) -> None:
+def supersede(
+    connection: sa.Connection, stored: StoredInput, ids: list[int], now: datetime
+) -> None:
     """End these versions, and close the entries of the quarantine that then hold nothing."""
+    table = stored.table.name
     entries = fetch(
         connection,
         f"WITH ended AS (UPDATE core.{table} SET valid_to = %(now)s WHERE id = ANY(%(ids)s) "
@@ -127,7 +131,8 @@ def supersede(connection: sa.Connection, table: str, ids: list[int], now: dateti
         connection,
         f"UPDATE core.quarantine q SET closed_at = %(now)s WHERE id = ANY(%(ids)s::bigint[]) "
         f"AND {_HELD} AND NOT EXISTS (SELECT FROM core.{table} t "
-        "WHERE t.date = q.date AND t.quarantine_id = q.id AND t.valid_to IS NULL) RETURNING id",
+        f"WHERE t.{stored.date_column} = q.date AND t.quarantine_id = q.id "
+        "AND t.valid_to IS NULL) RETURNING id",
         ids=entry_ids,
         now=now,
     )
@@ -153,14 +158,15 @@ def held(connection: sa.Connection, since: datetime | None = None) -> list[Held]
 def accept(
     connection: sa.Connection,
     entry: Held,
-    table: str,
+    stored: StoredInput,
     key: Sequence[str],
     note: str | None,
     now: datetime,
 ) -> None:
     """Make an entry's rows count, in place of any that share their `key` columns."""
     same = " AND ".join(f'old."{column}" = new."{column}"' for column in key)
-    waiting = "new.date = :day AND new.quarantine_id = :id AND new.valid_to IS NULL"
+    table, dated = stored.table.name, stored.date_column
+    waiting = f"new.{dated} = :day AND new.quarantine_id = :id AND new.valid_to IS NULL"
     for statement in (
         f"UPDATE core.{table} old SET valid_to = :now FROM core.{table} new WHERE {waiting} "
         f"AND {same} AND old.valid_from IS NOT NULL AND old.valid_to IS NULL",

@@ -1,13 +1,16 @@
 """HTTP with time-outs, retries and back-off, at most two requests at once to a host."""
 
+import socket
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from threading import Event, Lock, Semaphore
-from typing import NamedTuple
+from contextlib import suppress
+from threading import Event, Lock, Semaphore, Timer
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 import httpx
+import socksio
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import limits
@@ -27,16 +30,54 @@ class Reply(NamedTuple):
     content: bytes
 
 
+def host_of(url: str) -> str:
+    """With its port, if one is given, and without any password."""
+    return urlsplit(url).netloc.rpartition("@")[2]
+
+
+def _client(settings: FetchSettings) -> httpx.Client:
+    """It follows the proxy variables, and SSL_CERT_FILE or SSL_CERT_DIR."""
+    headers = {"User-Agent": settings.user_agent} if settings.user_agent else {}
+    try:
+        return httpx.Client(
+            timeout=settings.timeout_seconds, follow_redirects=True, headers=headers
+        )
+    except OSError as error:
+        raise RiskcoreError(
+            f"The certificates that SSL_CERT_FILE or SSL_CERT_DIR names cannot be read: {error}."
+        ) from None
+    except (ValueError, httpx.InvalidURL):  # Their messages may hold the proxy's password.
+        raise RiskcoreError(
+            "The proxy settings cannot be used. http_proxy, https_proxy and all_proxy take an "
+            "address that starts with http://, https://, socks5:// or socks5h://, and no_proxy "
+            "takes host names or addresses between commas."
+        ) from None
+
+
+def _socks_watch(seconds: float) -> Callable[[str, dict[str, Any]], None]:
+    """Hangs up on a silent SOCKS proxy, for whose greeting httpx would wait for ever."""
+    timers: list[Timer] = []
+
+    def hang_up(connection: socket.socket) -> None:
+        with suppress(OSError):
+            connection.shutdown(socket.SHUT_RDWR)
+
+    def trace(event: str, details: dict[str, Any]) -> None:
+        if event.endswith("setup_socks5_connection.started"):
+            timers.append(Timer(seconds, hang_up, [details["stream"].get_extra_info("socket")]))
+            timers[-1].start()
+        elif timers:
+            timers.pop().cancel()
+
+    return trace
+
+
 class Downloader:
     """Shared by threads. A host that fails three requests in a row is asked no more."""
 
     def __init__(self, settings: FetchSettings) -> None:
         self._settings = settings
-        self._client = httpx.Client(
-            timeout=settings.timeout_seconds,
-            follow_redirects=True,
-            headers={"User-Agent": "riskcore"},
-        )
+        self._client = _client(settings)
         self._slots: dict[str, Semaphore] = defaultdict(lambda: Semaphore(REQUESTS_AT_ONCE))
         self._failures: Counter[str] = Counter()
         self._lock, self._closed = Lock(), Event()
@@ -48,7 +89,7 @@ class Downloader:
 
     def get(self, url: str, fault: Callable[[Reply], str | None]) -> Reply:
         """The first reply in which `fault` finds nothing wrong."""
-        host = urlsplit(url).hostname or ""
+        host = host_of(url)
         with self._lock:
             slots = self._slots[host]
         # The slot is kept while waiting, so that a host that throttles gets fewer requests.
@@ -72,6 +113,8 @@ class Downloader:
                 reply, asked_wait = self._once(url)
             except httpx.TimeoutException:
                 problem = "timed out"
+            except socksio.SOCKSError:
+                problem = "the proxy does not answer as a SOCKS5 proxy does"
             except (httpx.HTTPError, httpx.InvalidURL) as error:
                 problem = str(error) or type(error).__name__
             else:
@@ -86,7 +129,8 @@ class Downloader:
         """The reply, and the seconds that it asks us to wait."""
         deadline = time.monotonic() + 10 * self._settings.timeout_seconds
         content = bytearray()
-        with self._client.stream("GET", url) as response:
+        watch = {"trace": _socks_watch(self._settings.timeout_seconds)}
+        with self._client.stream("GET", url, extensions=watch) as response:
             for chunk in response.iter_bytes():
                 content += chunk
                 if len(content) > limits.DOCUMENT_BYTES:

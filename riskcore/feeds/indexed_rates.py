@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from datetime import date
 
 from riskcore.feeds.options import RateUnit
+from riskcore.feeds.rows import FIXED_RATE
 from riskcore.feeds.table import Column, Table
 from riskcore.feeds.text import key
 from riskcore.feeds.units import YIELDS, implausible, yearly
 
 Bounds = tuple[float, float]
 
-FIXED_RATE = ("LTN", "NTN-F")
 REAL_RATES = (-0.5, 1.0)
 """Near maturity a real rate is a bet on one or two figures of inflation, made yearly."""
 SPREADS = (-0.05, 0.05)

@@ -7,9 +7,9 @@ from functools import lru_cache
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import products
 from riskcore.feeds.dates import MONTHS
-from riskcore.feeds.indexed_rates import FIXED_RATE, REAL_RATES
+from riskcore.feeds.indexed_rates import REAL_RATES
 from riskcore.feeds.names import spelt, split_name
-from riskcore.feeds.rows import BondMark, DapSettlement, OptionQuote, Settlement
+from riskcore.feeds.rows import FIXED_RATE, BondMark, DapSettlement, OptionQuote, Settlement
 from riskcore.feeds.text import shown
 from riskcore.feeds.units import YIELDS
 from riskcore.market.calendar import Calendar, Calendars
@@ -22,6 +22,7 @@ DI1_PRICES = (1.0, DI1_FACE)
 DAP_PRICES = (1_000.0, 1.2 * DI1_FACE)
 BOND_PRICES = (10.0, 3_000.0)
 INDEXED_PRICES = (10.0, 1e6)
+FUTURE_TICKER = re.compile(r"(DI1|DAP)[A-Z]\d\d")
 _CODE = re.compile(rf"[ _-]?([{MONTH_CODES}]|[A-Z]{{3}})[ /-]?(\d|\d\d|20\d\d)")
 
 

@@ -8,7 +8,7 @@ from riskcore.feeds.documents import Document, unpack
 from riskcore.feeds.kind import TableKind
 from riskcore.feeds.layout import unrecognised
 from riskcore.feeds.options import ReadOptions
-from riskcore.feeds.publishers import indic, premio, price_report, sgs, taxa_swap
+from riskcore.feeds.publishers import ibge, indic, premio, price_report, sgs, taxa_swap
 from riskcore.feeds.recognition import Candidate, recognise
 from riskcore.feeds.rows import Batch
 from riskcore.feeds.sheets import sheets
@@ -83,8 +83,10 @@ def understand(
     """`read_file`, with how each part of the file was read."""
     series.chosen(options)
     kinds = [kind_named(options.kind)] if options.kind else list(KINDS)
-    readings = []
-    for document in price_report.latest_versions(unpack(name, content)):
+    documents = price_report.latest_versions(unpack(name, content))
+    of_ibge = list(filter(ibge.matches, documents))  # One of them dates the other.
+    readings = [Reading(of_ibge[0].name, ibge.read(of_ibge, options))] if of_ibge else []
+    for document in (each for each in documents if each not in of_ibge):
         if reader := next((module for module in _DOCUMENTS if module.matches(document)), None):
             readings.append(Reading(document.name, reader.read(document, options, calendars)))
         else:

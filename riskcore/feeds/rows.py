@@ -9,6 +9,9 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 from riskcore.errors import RiskcoreError
 from riskcore.market.ipca import release_day
 
+FIXED_RATE = ("LTN", "NTN-F")
+"""The kinds of bond that are not indexed."""
+
 
 class InputRow(Protocol):
     """Any of the named tuples below."""
@@ -83,6 +86,11 @@ class BondMark(NamedTuple):
     pu: float | None
     retail: bool = False
     from_b3: bool | None = None
+
+    @property
+    def rank(self) -> int:
+        """The lowest counts: 0 for ANBIMA's or a user's, 1 for B3's and 2 for a retail one."""
+        return 2 if self.retail else 1 if self.from_b3 else 0
 
 
 @keyed_by("date", "contract")
@@ -203,6 +211,15 @@ def agree(first: InputRow, second: InputRow) -> bool:
     return first == second or _difference(first, second) is None
 
 
+def completes(new: InputRow, old: InputRow) -> bool:
+    """Whether `new` has what `old` lacks and valuation reads: a release date, or a VNA's price."""
+    if isinstance(new, IpcaIndex) and isinstance(old, IpcaIndex):
+        return bool(new.release_date and not old.release_date)
+    if isinstance(new, BondMark) and isinstance(old, BondMark):
+        return bool(new.pu and not old.pu) and new.bond not in FIXED_RATE
+    return False
+
+
 def batch(
     name: str, format: str, numbered: Iterable[tuple[int, InputRow]], notes: Iterable[str] = ()
 ) -> Batch:
@@ -217,6 +234,8 @@ def batch(
                 f"{name}, line {first_line} and line {line}: {' '.join(map(str, key))} is given "
                 f"twice, as {values[0]} and as {values[1]}. Keep the right one"
             )
+        if first is not row and completes(row, first):
+            seen[key] = entry
     entries = [seen[key] for key in sorted(seen)]
     return Batch(format, [row for _, row in entries], [n for n, _ in entries], tuple(notes))
 
@@ -225,6 +244,8 @@ def _difference(first: InputRow, second: InputRow) -> tuple[object, object] | No
     for field, a, b in zip(first._fields, first, second, strict=True):
         # A rate worked out from a rounded price is not exactly the published one.
         slack = _rate_rounding(first) if field == "rate" else 0.0
+        if field == "value" and first[:1] == ("ibovespa",):
+            slack = 1.0  # B3's own file cuts it to whole points.
         if a == b or a is None or b is None:
             continue
         if not (isinstance(a, float) and math.isclose(a, b, rel_tol=1e-11, abs_tol=slack)):

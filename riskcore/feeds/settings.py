@@ -3,7 +3,7 @@
 import re
 from datetime import date
 from fnmatch import fnmatchcase
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import ConfigDict, Field, StringConstraints
 
@@ -13,7 +13,19 @@ from riskcore.feeds.options import DateOrder, DecimalMark, RateUnit, ReadOptions
 from riskcore.section import Section
 
 Address = Annotated[str, StringConstraints(pattern=r"^https?://[^\s?#]+$")]
-Source = Literal["settlements", "indicators", "options", "bonds", "cdi", "factors"]
+Source = Literal[
+    "settlements",
+    "bond_curves",
+    "indicators",
+    "options",
+    "bonds",
+    "retail_bonds",
+    "cdi",
+    "selic",
+    "ipca",
+    "factors",
+]
+Factor = Literal["brl_usd", "us_rate", "oil", "sp500", "gold", "ibovespa"]
 
 
 class CheckSettings(Section):
@@ -30,6 +42,17 @@ class CheckSettings(Section):
     )
     bond_spread_bp: float = Field(
         default=300, gt=0, description="Between a bond's rate and the DI curve."
+    )
+    real_rate_move_bp: float = Field(
+        default=300,
+        gt=0,
+        description="How far a real rate may move in a day; within a year of maturity, as far as "
+        "does the same to the price.",
+    )
+    vna_against_index: float = Field(
+        default=0.01,
+        gt=0,
+        description="Between the VNA that a mark implies and that of IPCA or Selic, as a fraction.",
     )
     rate_jump_ratio: float = Field(
         default=2.0,
@@ -115,9 +138,10 @@ class FetchSettings(Section):
     """Downloads from the publishers."""
 
     sources: tuple[Source, ...] = Field(
-        default=("settlements", "indicators", "options", "bonds", "cdi", "factors"),
-        description="What to download: DI1 settlements, IDI and CDI indicators and option "
-        "premiums from B3, bond marks from ANBIMA, CDI from Banco Central, factors from FRED.",
+        default=get_args(Source),
+        description="What to download: DI1 and DAP settlements, the bonds' curves, indicators and "
+        "option premiums from B3, bond marks from ANBIMA and, for days left without, Tesouro "
+        "Direto, CDI and Selic from Banco Central, IPCA from IBGE, factors from FRED.",
     )
     b3_url: Address = Field(
         default="https://www.b3.com.br/pesquisapregao/download", description="B3's daily files."
@@ -134,19 +158,32 @@ class FetchSettings(Section):
     sgs_url: Address = Field(
         default="https://api.bcb.gov.br/dados/serie", description="Banco Central's SGS service."
     )
+    ibge_url: Address = Field(
+        default="https://servicodados.ibge.gov.br/api/v3/agregados", description="IBGE's service."
+    )
+    tesouro_url: Address = Field(
+        default="https://www.tesourotransparente.gov.br/ckan/dataset/"
+        "df56aa42-484a-4a59-8184-7676580c81e3/resource/796d2059-14e9-44e3-80c9-2d9e30b405c1/"
+        "download/PrecoTaxaTesouroDireto.csv",
+        description="Tesouro Direto's history.",
+    )
     fred_url: Address = Field(
         default="https://fred.stlouisfed.org/graph/fredgraph.csv", description="FRED's CSV service."
     )
-    fred_series: dict[Literal["brl_usd", "us_rate", "oil", "sp500", "gold", "ibovespa"], str] = (
-        Field(
-            default={
-                "brl_usd": "DEXBZUS",
-                "us_rate": "DTB3",
-                "oil": "DCOILBRENTEU",
-                "sp500": "SP500",
-            },
-            description="FRED's name for each factor to download.",
-        )
+    fred_series: dict[Factor, str] = Field(
+        default={
+            "brl_usd": "DEXBZUS",
+            "us_rate": "DTB3",
+            "oil": "DCOILBRENTEU",
+            "sp500": "SP500",
+        },
+        description="FRED's name for each factor to download.",
+    )
+    user_agent: str = Field(
+        default="",
+        pattern=r"^([!-~]([ -~]*[!-~])?)?$",
+        description="The User-Agent to send. If empty, the HTTP library's own: FRED is said not "
+        "to answer one that it does not know.",
     )
     timeout_seconds: float = Field(
         default=60,

@@ -111,6 +111,7 @@ def taxa_swap(day, percent=14.0):
 
 def indic(day, index, cdi=14.15):
     values = {"IABOIDI-AV-R$": 143.09, "IDIDI2009": index, "RTDI1": cdi, "RTDI1-RE": 99}
+    values["RTIBV-PF"] = 128_957
     return fixed_width(day, (f"{c:27}+{round(v * 100):024d}02{'':36}" for c, v in values.items()))
 
 

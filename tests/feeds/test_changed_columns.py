@@ -72,7 +72,7 @@ def changed(kind, chance):
                 columns[at] = f"campo_{ascii_lowercase[at]}", columns[at][1]
     name, cell = chance.choice(foreign_columns(kind))
     alone = [("date", ["2025-03-14"]), (name, [cell])]
-    is_a_table_itself = outcome(alone, portfolio="rates")
+    is_a_table_itself = outcome(alone, portfolio="rates") or name == "isin"  # beside a bond, it is
     if lost < 2 and not (is_a_table_itself and (lost or kind.layout.open_ended)):
         columns.append((name, [cell] * len(columns[0][1])))
     if not kind.layout.open_ended:

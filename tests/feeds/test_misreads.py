@@ -279,7 +279,9 @@ def test_other_tools_exports(name):
 )
 def test_gettddata_gives_retail_marks(header):
     content = f"{header}\n2021-12-28,0.1065,990.5,NTN-F 010131,2031-01-01\n"
-    assert read(content) == [(date(2021, 12, 28), "NTN-F", date(2031, 1, 1), 0.1065, None, True)]
+    assert read(content) == [
+        (date(2021, 12, 28), "NTN-F", date(2031, 1, 1), 0.1065, None, True, None)
+    ]
 
 
 @pytest.mark.parametrize("corner", ["", "Unnamed: 0", "Rating"])

@@ -93,7 +93,7 @@ def test_every_real_di1_price_reproduces_from_its_rate(name, count, contract, pu
 def test_every_real_anbima_price_reproduces_from_its_rate(name, count):
     rows = [row for row in read(*sample(f"anbima/{name}")) if row.bond in ("LTN", "NTN-F")]
     assert len(rows) == count
-    for day, kind, maturity, rate, pu, _ in rows:
+    for day, kind, maturity, rate, pu, *_ in rows:
         assert federal_bond(kind, maturity).price(day, rate, calendars().business(day)) == pu
 
 

@@ -1,6 +1,7 @@
 """`fetch` against a loopback mock. Every test takes its addresses from that mock's settings."""
 
-from datetime import date, timedelta
+import threading
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from riskcore.market.calendar import calendars
 from riskcore.pipeline.ingest import fetch as downloads
 from riskcore.pipeline.ingest.fetch import FetchStatus, fetch
-from tests.feeds import files
+from tests.feeds import files, indexed_files
 from tests.feeds.files import EMPTY_ZIP, ERROR_PAGE, self_extracting, zipped
 from tests.feeds.mock_publishers import publishers
 from tests.real import shared
@@ -21,6 +22,21 @@ THURSDAY, FRIDAY = date(2025, 3, 13), date(2025, 3, 14)
 def mock(monkeypatch):
     with publishers(monkeypatch) as server:
         yield server
+
+
+@pytest.fixture(autouse=True)
+def clock(monkeypatch):
+    """For `fetch` called in this process. A test may move `today`."""
+
+    class Clock(datetime):
+        today = FRIDAY
+
+        @classmethod
+        def now(cls, tz):
+            return cls(*cls.today.timetuple()[:3], 20, tzinfo=tz)
+
+    monkeypatch.setattr(downloads, "datetime", Clock)
+    return Clock
 
 
 @pytest.fixture
@@ -46,8 +62,10 @@ def curve_days(platform):
 
 def test_the_command_loads_every_source_and_then_resumes(mock, new_platform):
     platform = new_platform(mock.settings())
+    mock.files["TS250314.ex_"] = self_extracting("TaxaSwap.txt", indexed_files.taxa_swap(FRIDAY))
     serve_report(mock, FRIDAY)
-    mock.cdi[FRIDAY] = "0.052531"
+    mock.cdi[FRIDAY] = mock.selic[FRIDAY] = "0.052531"
+    mock.ipca["202502"] = "7205.03"
     premiums = files.premio(FRIDAY, [("C", date(2026, 1, 2), 470_000, 900)])
     mock.files |= {
         "ID250314.ex_": self_extracting("Indic.txt", files.indic(FRIDAY, 420_000)),
@@ -56,27 +74,32 @@ def test_the_command_loads_every_source_and_then_resumes(mock, new_platform):
     }
     for code, value in {"DEXBZUS": 5.7, "DTB3": 4.2, "DCOILBRENTEU": 71, "SP500": 5638}.items():
         mock.files[code] = f"observation_date,{code}\n{FRIDAY},{value}\n".encode()
+    for year in (2005, 2015):
+        mock.selic[date(year, 3, 14)] = "0.052531"
     finished = riskcore("fetch", "--from", FRIDAY, "--to", FRIDAY, platform=platform)
-    assert finished.stdout.count("loaded") == 6
+    assert finished.stdout.count("loaded") == 10
     assert "Downloading" in finished.stderr
     assert dict(rows(platform, "SELECT name, value FROM risk.series")) == {
         "cdi": 0.1415,
+        "selic": 0.1415,
+        "ibovespa": 128_957,
         "IDI2009": 420_000,
         "brl_usd": 5.7,
         "us_rate": 0.042,
         "oil": 71,
         "sp500": 5638,
     }
-    for view, count in {"settlement": 6, "option_quote": 1, "bond_mark": 2}.items():
+    for view, count in {"settlement": 6, "option_quote": 1, "bond_mark": 7, "ipca": 1}.items():
         assert len(rows(platform, f"SELECT * FROM risk.{view}")) == count
 
     mock.requests.clear()
     fetch(platform, FRIDAY, FRIDAY)
-    assert sorted(mock.asked()) == ["DCOILBRENTEU", "DEXBZUS", "DTB3", "SP500"]
+    assert not [name for name in mock.asked() if "250314" in name]
 
 
-def test_a_holiday_is_not_asked_for_and_an_unpublished_day_is_asked_again(mock, di1):
+def test_a_holiday_is_not_asked_for_and_an_unpublished_day_is_asked_again(mock, di1, clock):
     carnival, wednesday = date(2025, 3, 4), date(2025, 3, 5)
+    clock.today = wednesday
     report = fetch(di1, carnival, wednesday)
     assert statuses(report) == [FetchStatus.HOLIDAY, FetchStatus.NOT_PUBLISHED]
     assert not report.failures
@@ -184,7 +207,10 @@ def test_again_picks_up_a_correction(mock, di1):
     assert rows(di1, "SELECT min(rate) FROM risk.settlement") == [(0.145,)]
 
 
-def test_twenty_one_years_of_sgs_take_three_requests_with_no_gap_or_repeat(mock, new_platform):
+def test_twenty_one_years_of_sgs_take_three_requests_with_no_gap_or_repeat(
+    mock, new_platform, clock
+):
+    clock.today = date(2026, 1, 5)
     platform = new_platform(mock.settings(sources=["cdi"]))
     days = calendars().business(FRIDAY).days(date(2005, 1, 1), date(2025, 12, 31))
     mock.cdi = dict.fromkeys(days, "0.052531")
@@ -223,7 +249,53 @@ def test_anbima_is_asked_for_its_last_days_only(mock, new_platform):
     ]
 
 
-def test_the_real_samples_as_served(mock, new_platform):
+def test_days_long_past_are_missing_and_fail_the_command_but_an_odd_gap_does_not(mock, di1, clock):
+    days = calendars().trading(FRIDAY).days(date(2024, 12, 2), FRIDAY)
+    finished = riskcore("fetch", "--from", days[0], "--to", FRIDAY, platform=di1, check=False)
+    assert finished.returncode == 1
+    assert f"needs about {len(days)} files" in finished.stderr
+    assert "missing" in finished.stdout
+    assert "not yet" not in finished.stdout + finished.stderr
+    for day in days[1:]:
+        serve_report(mock, day)
+    report = fetch(di1, days[0], FRIDAY)
+    assert (report.outcomes[0].status, report.failures) == (FetchStatus.GAP, [])
+
+
+def test_fred_is_asked_only_for_what_is_missing(mock, new_platform):
+    settings = mock.settings(sources=["factors"]) + 'fred_series = { oil = "BRENT" }\n'
+    platform = new_platform(settings)
+    mock.files["BRENT"] = f"observation_date,BRENT\n2020-01-02,67\n{THURSDAY},71\n".encode()
+    for day in (THURSDAY, THURSDAY, FRIDAY):
+        fetch(platform, day, day)
+    assert [query.get("cosd") for _, query in mock.requests] == [None, str(THURSDAY)]
+
+
+def test_a_slow_publisher_holds_up_no_other(mock, new_platform, monkeypatch):
+    days = calendars().trading(FRIDAY).days(date(2025, 1, 27), FRIDAY)
+    for day in days:
+        serve_report(mock, day)
+    answer, stored = threading.Event(), []
+
+    def store(platform, sources, store=downloads.store):
+        report = store(platform, sources)
+        stored.extend(sources)
+        if len(stored) == len(days):
+            answer.set()
+        return report
+
+    monkeypatch.setattr(downloads, "store", store)
+    with publishers(monkeypatch) as slow:
+        slow.reply = lambda *request: (404 if answer.wait(30) else 400, b"[]")
+        url = f"http://127.0.0.1:{slow.server_port}/anbima"
+        platform = new_platform(mock.settings(sources=["bonds", "settlements"], anbima_url=url))
+        assert not fetch(platform, days[0], FRIDAY).failures
+    assert curve_days(platform) == days
+
+
+def test_the_real_samples_as_served(mock, new_platform, clock):
+    clock.today = date(2026, 2, 6)
+
     def sample(name):
         return shared(f"market/publishers/{name}").read_bytes()
 

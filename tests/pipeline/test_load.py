@@ -167,6 +167,7 @@ def test_the_real_history_loads_as_it_is_and_its_crises_pass(platform):
     # Named, so that a new file among the real data does not break the test.
     patterns = (
         *("history/di1_*", "history/cdi.csv", "history/selic.csv", "history/bond_marks.csv.gz"),
+        *("history/bond_marks_indexed.csv.gz", "history/ipca*", "history/dap_settlements.csv.gz"),
         *("history/idi_*", "history/copom_*", "history/books_zeros*", "history/books_contracts*"),
         *("history/ibovespa*", "history/sp500*", "history/brl_usd*", "history/us_tbill*"),
         *("history/brent*", "history/gold*", "credit/transition_[bs]*", "credit/*_openrisk.csv"),
@@ -176,6 +177,8 @@ def test_the_real_history_loads_as_it_is_and_its_crises_pass(platform):
     assert report.gaps == [(date(2007, 1, 24), date(2007, 1, 24), 1)]
     new = {loaded.file: loaded.new for loaded in report.files}
     assert (new["di1_settlements.csv.gz"], new["bond_marks.csv.gz"]) == (164_470, 59_734)
+    indexed = ("bond_marks_indexed.csv.gz", "dap_settlements.csv.gz", "ipca.csv")
+    assert [new[name] for name in (*indexed, "ipca_projections.csv")] == [130_627, 7_865, 381, 512]
     corporates = [market / "credit/rating_history_us_corporates.csv"]
     assert load_files(platform, corporates, ReadOptions(key=("agency", "cik"))).files[0].new > 5000
     wti = load_files(platform, [market / "history/wti.csv"], ReadOptions(series="oil"))

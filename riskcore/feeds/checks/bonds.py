@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from riskcore.feeds.checks.indexed_bonds import check_indexed
 from riskcore.feeds.checks.known import Known, Suspects, repeats, same_rates
-from riskcore.feeds.indexed_rates import FIXED_RATE
-from riskcore.feeds.rows import BondMark
+from riskcore.feeds.rows import FIXED_RATE, BondMark
 from riskcore.market.calendar import Calendar
 from riskcore.market.instruments.registry import federal_bond
 from riskcore.reason import Reason
@@ -19,10 +19,34 @@ def check_bonds(today: Sequence[BondMark], before: Sequence[BondMark], known: Kn
         return dict.fromkeys(
             today, Reason("not_business_day", "{day} is not a business day", day=day)
         )
-    rates, earlier = ({(r.bond, r.maturity): r.rate for r in rows} for rows in (today, before))
-    if repeats(rates, earlier, _FEWEST_EQUAL_RATES):
-        return dict.fromkeys(today, same_rates(before[0].date))
-    today = [row for row in today if row.bond in FIXED_RATE]
+    if repeated := _repeated(today, before):
+        reason = same_rates(before[0].date)
+        others = [row for row in today if row not in repeated]
+        return dict.fromkeys(repeated, reason) | (
+            check_bonds(others, before, known) if others else {}
+        )
+    fixed = [row for row in today if row.bond in FIXED_RATE]
+    indexed, earlier = ([r for r in rows if r.bond not in FIXED_RATE] for rows in (today, before))
+    return _check_fixed(fixed, business, known) | check_indexed(indexed, earlier, known)
+
+
+def _repeated(today: Sequence[BondMark], before: Sequence[BondMark]) -> set[BondMark]:
+    """The marks of a source none of whose rates moved. LFT spreads often stand still for days."""
+    for rank in {row.rank for row in today}:
+        own = [row for row in today if row.rank == rank]
+        rates, earlier = (
+            {(row.bond, row.maturity): row.rate for row in rows if row.bond != "LFT"}
+            for rows in (own, before)
+        )
+        if repeats(rates, earlier, _FEWEST_EQUAL_RATES):
+            return set(own)
+    return set()
+
+
+def _check_fixed(today: Sequence[BondMark], business: Calendar, known: Known) -> Suspects:
+    if not today:
+        return {}
+    day = today[0].date
     suspects: Suspects = {
         r: fault for r in today if (fault := _price_against_rate(r, business, known))
     }

@@ -14,7 +14,7 @@ from riskcore.feeds.checks.known import (
     repeats,
     same_rates,
 )
-from riskcore.feeds.rows import InputRow, Settlement, ZeroRate
+from riskcore.feeds.rows import DapSettlement, InputRow, Settlement, ZeroRate
 from riskcore.market.instruments.di1 import DI1_FACE
 from riskcore.reason import Reason
 
@@ -24,7 +24,7 @@ _FEWEST_TO_COMPARE = 5
 _SHARE_OF_KNOTS = 0.6
 
 
-class _Knot(NamedTuple):
+class Knot(NamedTuple):
     business_days: int
     rate: float
     name: str
@@ -35,14 +35,9 @@ def check_settlements(
     today: Sequence[Settlement], before: Sequence[Settlement], known: Known
 ) -> Suspects:
     live, earlier = ([row for row in rows if row.business_days] for rows in (today, before))
-    reason = closed_market(today[0].date, known)
-    if repeats({r.contract: r.pu for r in live}, {r.contract: r.pu for r in earlier}, 2):
-        reason = reason or Reason(
-            "same_prices", "every price is the same as on {day}", day=before[0].date
-        )
-    if reason:
+    if reason := closed_market(today[0].date, known) or same_prices(live, earlier):
         return dict.fromkeys(today, reason)
-    suspects = {row: fault for row in live if (fault := _price_against_rate(row, known))}
+    suspects: Suspects = {row: fault for row in live if (fault := price_against_rate(row, known))}
     if 2 * len(suspects) > len(live):
         first = next(iter(suspects.values()))
         return dict.fromkeys(
@@ -54,12 +49,12 @@ def check_settlements(
             ),
         )
     knots, past = (
-        sorted(_Knot(r.business_days, r.rate or 0.0, r.contract, r) for r in rows)
+        sorted(Knot(r.business_days, r.rate or 0.0, r.contract, r) for r in rows)
         for rows in ([row for row in live if row not in suspects], earlier)
     )
     if reason := _whole_curve(knots, past, known):
         return dict.fromkeys(today, reason)
-    return suspects | _outliers(knots, past, known)
+    return suspects | outliers(knots, past, known)
 
 
 def check_zero_curve(
@@ -67,7 +62,7 @@ def check_zero_curve(
 ) -> Suspects:
     knots, past = (
         sorted(
-            _Knot(
+            Knot(
                 r.business_days,
                 r.rate,
                 Reason("rate_at_days", "the {days}-day rate", days=r.business_days),
@@ -78,10 +73,18 @@ def check_zero_curve(
         for rows in (today, before)
     )
     reason = closed_market(today[0].date, known) or _whole_curve(knots, past, known)
-    return dict.fromkeys(today, reason) if reason else _outliers(knots, past, known)
+    return dict.fromkeys(today, reason) if reason else outliers(knots, past, known)
 
 
-def _price_against_rate(row: Settlement, known: Known) -> str | None:
+def same_prices(
+    live: Sequence[Settlement | DapSettlement], earlier: Sequence[Settlement | DapSettlement]
+) -> str | None:
+    if not repeats({r.contract: r.pu for r in live}, {r.contract: r.pu for r in earlier}, 2):
+        return None
+    return Reason("same_prices", "every price is the same as on {day}", day=earlier[0].date)
+
+
+def price_against_rate(row: Settlement | DapSettlement, known: Known) -> str | None:
     """PU = 100000 / (1 + r)^(du/252), to a cent or to the tolerance in the rate."""
     rate, years = row.rate or 0.0, row.business_days / 252
     price = DI1_FACE / (1 + rate) ** years
@@ -100,7 +103,7 @@ def _price_against_rate(row: Settlement, known: Known) -> str | None:
     )
 
 
-def _whole_curve(knots: list[_Knot], past: list[_Knot], known: Known) -> str | None:
+def _whole_curve(knots: list[Knot], past: list[Knot], known: Known) -> str | None:
     if not (knots and past):
         return None
     today, before = ({knot.name: knot.rate for knot in day} for day in (knots, past))
@@ -130,7 +133,7 @@ def _whole_curve(knots: list[_Knot], past: list[_Knot], known: Known) -> str | N
     return None
 
 
-def _outliers(knots: list[_Knot], past: list[_Knot], known: Known) -> Suspects:
+def outliers(knots: list[Knot], past: list[Knot], known: Known, widening: float = 1) -> Suspects:
     """A rate far above or below both its neighbours, or an end that broke away from its one.
 
     The tolerance widens with the distance between the neighbours, where a curve has room to bend.
@@ -140,9 +143,9 @@ def _outliers(knots: list[_Knot], past: list[_Knot], known: Known) -> Suspects:
     day = knots[0].row.date
     recent = past if is_recent([knot.row for knot in past[:1]], day) else []
     before = {knot.name: knot.rate for knot in recent}
-    widening = _THIN_MARKET_WIDENING if day < _THIN_MARKET_UNTIL else 1
+    widening *= _THIN_MARKET_WIDENING if day < _THIN_MARKET_UNTIL else 1
 
-    def tolerance(near: _Knot, far: _Knot) -> float:
+    def tolerance(near: Knot, far: Knot) -> float:
         span = abs(math.log((far.business_days + 63) / (near.business_days + 63)))
         return known.settings.off_neighbours_bp / 1e4 * max(1.0, span) * widening
 

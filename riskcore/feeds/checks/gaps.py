@@ -1,11 +1,12 @@
 """Trading days that have no curve."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
 from riskcore.market.calendar import Calendars
+from riskcore.market.ipca import add_months, release_day
 
 
 class Gap(NamedTuple):
@@ -29,3 +30,10 @@ def gaps(dates: Sequence[date], calendars: Calendars) -> list[Gap]:
     present = set(dates)
     runs = ([day for day in days if day not in present] for days in missing)
     return [Gap(run[0], run[-1], len(run)) for run in runs if run]
+
+
+def months_lacking(loaded: Collection[date], first: date, day: date) -> list[date]:
+    """The months of IPCA from `first` on that are not loaded, and were surely out by `day`."""
+    count = 12 * (day.year - first.year) + day.month - first.month
+    months = (add_months(first, step) for step in range(count))
+    return [month for month in months if month not in loaded and release_day(month, None) <= day]

@@ -13,11 +13,13 @@ from riskcore.feeds.settings import CheckSettings
 from riskcore.market.calendar import Calendars
 from riskcore.market.curve import Curves
 from riskcore.market.idi import BASE_LEVEL, BASES
+from riskcore.market.ipca import Ipca
 from riskcore.market.series import NO_DATA, Series
 from riskcore.numeric import FloatArray
 from riskcore.reason import Reason
 
 _Name = TypeVar("_Name")
+_LFT_BASE_DAY = date(2000, 7, 3)
 Suspects = dict[InputRow, str]
 RECENT_DAYS = 10
 """Calendar days within which an earlier day says how large a move is."""
@@ -31,6 +33,7 @@ class Known:
     settings: CheckSettings
     read_curves: Callable[[], Curves]
     read_series: Callable[[], Mapping[str, Series]]
+    read_ipca: Callable[[], Ipca] = Ipca
 
     def rates(self, day: date, business_days: Sequence[int]) -> FloatArray | None:
         """The DI curve of `day`, if there is one."""
@@ -43,15 +46,27 @@ class Known:
         growth = self.accrual(start, day)
         return None if growth is None else level * growth
 
-    def accrual(self, start: date, end: date) -> float | None:
-        """CDI compounded from `start` to before `end`, if it is known for every business day."""
+    def vna(self, kind: str, day: date) -> float | None:
+        """That of NTN-B or LFT by the history of its index, if that is whole."""
+        if kind == "LFT":
+            growth = self.accrual(_LFT_BASE_DAY, day, "selic")
+            return growth and 1000 * growth
+        found = self._ipca.until(day).vna(day, self.calendars.business(day))
+        return float(found.value) if kind == "NTN-B" and found and not found.guessed else None
+
+    def accrual(self, start: date, end: date, series: str = "cdi") -> float | None:
+        """A rate compounded from `start` to before `end`, if every business day has it."""
         if start > end:
             return None
-        cdi = self._series.get("cdi", NO_DATA)
-        first, last = cdi.dates.searchsorted([np.datetime64(start), np.datetime64(end)])
+        rates = self._series.get(series, NO_DATA)
+        first, last = rates.dates.searchsorted([np.datetime64(start), np.datetime64(end)])
         if last - first != self.calendars.business(end).count(start, end):
             return None
-        return float(np.prod(np.round((1 + cdi.values[first:last]) ** (1 / 252), 8)))
+        return float(np.prod(np.round((1 + rates.values[first:last]) ** (1 / 252), 8)))
+
+    @cached_property
+    def _ipca(self) -> Ipca:
+        return self.read_ipca()
 
     @cached_property
     def _curves(self) -> Curves:

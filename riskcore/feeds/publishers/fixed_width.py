@@ -27,10 +27,10 @@ class Format:
     def read(
         self,
         document: Document,
-        row_of: Callable[[date, re.Match[str]], InputRow | None],
+        row_of: Callable[[int, date, re.Match[str]], InputRow | None],
         wanted: str,
     ) -> list[Batch]:
-        """The rows that `row_of` makes. Every line must be whole, wanted or not."""
+        """The rows that `row_of` makes of a line's number, date and fields. All must be whole."""
         rows = []
         lines = list(_lines(document.read()))
         for number, line in enumerate(lines, 1):
@@ -40,7 +40,7 @@ class Format:
                 if not (fields := self._line.fullmatch(line)):
                     fault = "truncated" if number == len(lines) else "damaged"
                     raise RiskcoreError(f"the file is {fault}: {shown(line)} is not a whole record")
-                if (row := row_of(day(fields["date"]), fields)) is not None:
+                if (row := row_of(number, day(fields["date"]), fields)) is not None:
                     rows.append((number, row))
             except RiskcoreError as error:
                 raise RiskcoreError(f"{document.name}, line {number}: {error}") from None

@@ -20,7 +20,7 @@ matches = _FORMAT.matches
 
 
 def read(document: Document, options: ReadOptions, calendars: Calendars) -> list[Batch]:
-    def quote(day: date, fields: re.Match[str]) -> OptionQuote | None:
+    def quote(line: int, day: date, fields: re.Match[str]) -> OptionQuote | None:
         if fields["commodity"] != "IDI":
             return None
         scale = 10 ** int(fields["decimals"])

@@ -1,4 +1,4 @@
-"""B3's price reports BVBG.086 and BVBG.187, streamed, of which the DI1 settlements are read.
+"""B3's price reports BVBG.086 and BVBG.187, streamed, of which DI1 and DAP are read.
 
 Their IDI entries are trades, not settlement premiums, and are left out.
 """
@@ -14,13 +14,12 @@ from riskcore.feeds.documents import Document
 from riskcore.feeds.numbers import parse_number
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.publishers.fixed_width import day
-from riskcore.feeds.rows import Batch, Settlement, batch
+from riskcore.feeds.rows import Batch, DapSettlement, Settlement, batch
 from riskcore.feeds.text import shown
 from riskcore.feeds.units import yearly
 from riskcore.market.calendar import Calendars
 
 _FIELDS = frozenset({"Dt", "TckrSymb", "AdjstdQt", "AdjstdQtTax"})
-_DI1 = re.compile(r"DI1[A-Z]\d\d")
 _LONGEST_MARKUP = limits.MEGABYTE
 
 
@@ -52,15 +51,18 @@ def read(document: Document, options: ReadOptions, calendars: Calendars) -> list
             rows.append((line, _settlement(fields, calendars)))
         except RiskcoreError as error:
             raise RiskcoreError(f"{document.name}, line {line}: {error}") from None
-    if not rows:
+    of_di1 = [entry for entry in rows if isinstance(entry[1], Settlement)]
+    of_dap = [entry for entry in rows if isinstance(entry[1], DapSettlement)]
+    if not of_di1:
         raise RiskcoreError(
             f"{document.name}: is not a price report with DI1 settlements. "
             "One that B3 makes before the close has none yet"
         )
-    return [batch(document.name, "B3 price report", rows)]
+    formats = {"B3 price report": of_di1, "B3 price report (DAP)": of_dap}
+    return [batch(document.name, format, found) for format, found in formats.items() if found]
 
 
-def _settlement(fields: dict[str, str], calendars: Calendars) -> Settlement:
+def _settlement(fields: dict[str, str], calendars: Calendars) -> Settlement | DapSettlement:
     def number(name: str, low: float, high: float) -> float | None:
         if name not in fields:
             return None
@@ -70,9 +72,12 @@ def _settlement(fields: dict[str, str], calendars: Calendars) -> Settlement:
         return found.value
 
     traded: date = day(fields.get("Dt", "no date"))
-    pu, percent = number("AdjstdQt", *quotes.DI1_PRICES), number("AdjstdQtTax", 0, 500)
+    is_dap = fields["TckrSymb"].startswith("DAP")
+    pu = number("AdjstdQt", *(quotes.DAP_PRICES if is_dap else quotes.DI1_PRICES))
+    percent = number("AdjstdQtTax", -99 if is_dap else 0, 500)
+    settle = quotes.dap_settlement if is_dap else quotes.settlement
     rate = yearly(percent, "percent-year") if percent else None
-    return quotes.settlement(calendars, traded, fields["TckrSymb"], None, pu, rate)
+    return settle(calendars, traded, fields["TckrSymb"], None, pu, rate)
 
 
 class _Parser:
@@ -89,7 +94,7 @@ class _Parser:
         self._expat.EndElementHandler = self._end
 
     def entries(self) -> list[tuple[int, dict[str, str]]]:
-        """The line and the fields of each DI1 entry that has a settlement price."""
+        """The line and the fields of each DI1 or DAP entry that has a settlement price."""
         fed = 0
         try:
             for chunk in self._document.chunks():
@@ -122,7 +127,7 @@ class _Parser:
             self._fields.setdefault(name, self._text.strip())
         elif name == "PricRpt":
             fields = self._fields
-            if "AdjstdQt" in fields and _DI1.fullmatch(fields.get("TckrSymb", "")):
+            if "AdjstdQt" in fields and quotes.FUTURE_TICKER.fullmatch(fields.get("TckrSymb", "")):
                 self._found.append((self._line, fields))
 
     def _refuse_doctype(self, *declaration: object) -> None:

@@ -1,17 +1,17 @@
 """Tesouro Direto's history of morning prices, `PrecoTaxaTesouroDireto.csv`.
 
 The mark is the rate at which the Treasury buys back, and the price at that rate (PU Base). It is a
-retail mark, which counts only where there is no other.
+retail mark, which counts only where there is no other. An indexed bond's price rests on the
+Treasury's own VNA, not ANBIMA's, and is left out.
 """
-
-from functools import partial
 
 from riskcore.feeds import quotes
 from riskcore.feeds.layout import Layout
-from riskcore.feeds.rows import Batch, batch
+from riskcore.feeds.names import bond_named
+from riskcore.feeds.rows import FIXED_RATE, Batch, batch
+from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table
-from riskcore.feeds.text import key
-from riskcore.feeds.units import yields
+from riskcore.feeds.tables.retail import retail_marks
 from riskcore.market.calendar import Calendars
 
 _COLUMNS = {
@@ -22,24 +22,17 @@ _COLUMNS = {
     "pu": "| pu_base_manha",
 }
 LAYOUT = Layout("Tesouro Direto's prices", _COLUMNS, tuple(_COLUMNS))
-_BONDS = {"tesouro_prefixado": "LTN", "tesouro_prefixado_com_juros_semestrais": "NTN-F"}
 
 
 def read(table: Table, calendars: Calendars) -> list[Batch]:
-    def kinds() -> list[str | None]:
-        return table.parsed("bond", lambda cell: _BONDS.get(key(str(cell))))
+    def kind(cell: Cell) -> str | None:
+        bond = bond_named(str(cell))
+        return bond.name if bond else None
 
-    notes = table.keep([bool(kind) for kind in kinds()], "of indexed bonds")
-    columns = table.dates("date"), table.dates("maturity"), yields(table, "rate")
-    live = [bool(rate) and day < due for day, due, rate in zip(*columns, strict=True)]
-    notes += table.keep(live, "with no rate or at maturity")
-    marks = table.build(
-        partial(quotes.bond_mark, calendars),
-        table.market_dates("date"),
-        kinds(),
-        table.market_dates("maturity"),
-        yields(table, "rate"),
-        [price or None for price in table.optional_numbers("pu", (0, quotes.BOND_PRICES[1]))],
+    marks, notes = retail_marks(table, calendars, kind)
+    prices = table.optional_numbers("pu", (0, quotes.INDEXED_PRICES[1]))
+    rows = (
+        (line, mark._replace(pu=price) if price and mark.bond in FIXED_RATE else mark)
+        for (line, mark), price in zip(marks, prices, strict=True)
     )
-    rows = ((line, mark._replace(retail=True)) for line, mark in marks)
     return [batch(table.name, "Tesouro Direto prices", rows, notes)]

@@ -1,6 +1,6 @@
-"""B3's TradeInformationConsolidated file, of which the DI1 settlements are read."""
+"""B3's TradeInformationConsolidated file, of which DI1 and DAP settlements are read."""
 
-import re
+from copy import copy
 from functools import partial
 
 from riskcore.errors import RiskcoreError
@@ -9,7 +9,7 @@ from riskcore.feeds.layout import Layout, top_rows
 from riskcore.feeds.rows import Batch, batch
 from riskcore.feeds.table import Table
 from riskcore.feeds.text import key, shown
-from riskcore.feeds.units import yields
+from riskcore.feeds.units import yearly, yields
 from riskcore.market.calendar import Calendars
 
 _COLUMNS = {"date": "rptdt", "ticker": "tckrsymb", "pu": "adjstdqt", "rate": "adjstdqttax"}
@@ -22,9 +22,12 @@ def read(table: Table, calendars: Calendars) -> list[Batch]:
         raise RiskcoreError(f"{table.name}: is not the final file of its day ({shown(status)})")
     settled = zip(table.cells("ticker"), table.cells("pu"), strict=True)
     table.keep(
-        [bool(pu and re.fullmatch(r"DI1[A-Z]\d\d", str(ticker))) for ticker, pu in settled],
+        [bool(pu and quotes.FUTURE_TICKER.fullmatch(str(ticker))) for ticker, pu in settled],
         "of other instruments",
     )
+    are_dap = [str(ticker).startswith("DAP") for ticker in table.cells("ticker")]
+    of_dap = [_read_dap(copy(table), are_dap, calendars)] if any(are_dap) else []
+    table.keep([not is_dap for is_dap in are_dap], "of other instruments")
     rows = table.build(
         partial(quotes.settlement, calendars),
         table.market_dates("date"),
@@ -33,4 +36,18 @@ def read(table: Table, calendars: Calendars) -> list[Batch]:
         table.numbers("pu", quotes.DI1_PRICES),
         yields(table, "rate"),
     )
-    return [batch(table.name, "B3 trade information", rows)]
+    return [batch(table.name, "B3 trade information", rows), *of_dap]
+
+
+def _read_dap(table: Table, are_dap: list[bool], calendars: Calendars) -> Batch:
+    table.keep(are_dap, "of DI1")
+    percents = table.optional_numbers("rate", (-99, 500), percent=True)
+    rows = table.build(
+        partial(quotes.dap_settlement, calendars),
+        table.market_dates("date"),
+        table.texts("ticker"),
+        [None] * len(table),
+        table.numbers("pu", quotes.DAP_PRICES),
+        [yearly(percent, "percent-year") if percent else None for percent in percents],
+    )
+    return batch(table.name, "B3 trade information (DAP)", rows)

@@ -10,10 +10,11 @@ from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, Layout
 from riskcore.feeds.names import Naming, bond_named, canonical_name, split_name
 from riskcore.feeds.numbers import MARKS, parse_number
-from riskcore.feeds.products import DI1, LTN, NTN_F
+from riskcore.feeds.products import DI1
 from riskcore.feeds.rows import Batch, InputRow, Settlement, batch
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table
+from riskcore.feeds.tables.retail import retail_marks
 from riskcore.feeds.text import shown
 from riskcore.feeds.units import yields
 from riskcore.market.calendar import Calendars
@@ -90,20 +91,9 @@ def _read_gettddata(table: Table, calendars: Calendars) -> list[Batch]:
     def kind(cell: Cell) -> str | None:
         if not (bond := bond_named(str(cell))):
             raise RiskcoreError(f"{shown(cell) or 'a blank'} is not a bond such as LTN 010125")
-        return bond.name if bond in (LTN, NTN_F) else None
+        return bond.name
 
-    notes = table.keep([bool(name) for name in table.parsed("bond", kind)], "of indexed bonds")
-    columns = table.dates("date"), table.dates("maturity"), yields(table, "rate")
-    live = [bool(rate) and day < due for day, due, rate in zip(*columns, strict=True)]
-    notes += table.keep(live, "with no rate or at maturity")
-    marks = table.build(
-        partial(quotes.bond_mark, calendars, pu=None),
-        table.market_dates("date"),
-        table.parsed("bond", kind),
-        table.market_dates("maturity"),
-        yields(table, "rate"),
-    )
-    rows = ((line, mark._replace(retail=True)) for line, mark in marks)
+    rows, notes = retail_marks(table, calendars, kind)
     return [batch(table.name, GETTDDATA.format, rows, notes)]
 
 

@@ -47,7 +47,7 @@ _PROJECTIONS = Layout(
 _OTHER_INDEX = re.compile(r"(?:^|_)(igp_?(?:m|di|10)?|inpc|incc|ipca_?(?:15|e)|ipc|cpi)(?:_|$)")
 
 
-def ipca_index(month: date, level: float, released: date | None) -> IpcaIndex:
+def _ipca_index(month: date, level: float, released: date | None) -> IpcaIndex:
     if released and not add_months(month, 1) <= released < add_months(month, 4):
         raise RiskcoreError(
             f"the IPCA of {month:%Y-%m} cannot have been released on {released} "
@@ -62,7 +62,7 @@ def _read_ipca(table: Table, _: Calendars) -> list[Batch]:
     written = [str(cell) not in ("", "...") for cell in table.cells("index")]
     notes += table.keep(written, "with no index")
     released = table.optional_dates("release_date")
-    rows = table.build(ipca_index, _months(table), table.numbers("index", LEVELS), released)
+    rows = table.build(_ipca_index, _months(table), table.numbers("index", LEVELS), released)
     if undated := released.count(None):
         notes.append(f"{undated:,} month(s) with no release date count from the next month's 15th")
     return [batch(table.name, IPCA.format, rows, notes)]
@@ -97,11 +97,11 @@ def _inflation(table: Table) -> list[float]:
 
 def _months(table: Table) -> list[date]:
     """First days, from the likes of 2025-03, 03/2025, mar/25 and 202503, or from whole dates."""
-    if not any(map(_month, dict.fromkeys(table.cells("month")))):
+    if not any(map(month_in, dict.fromkeys(table.cells("month")))):
         return [day.replace(day=1) for day in _whole_dates(table)]
 
     def parse(cell: Cell) -> date:
-        if month := _month(cell):
+        if month := month_in(cell):
             return month
         raise RiskcoreError(f"{shown(cell) or 'a blank'} is not a month (expected such as 2025-03)")
 
@@ -117,7 +117,8 @@ def _whole_dates(table: Table) -> list[date]:
     return days
 
 
-def _month(cell: Cell) -> date | None:
+def month_in(cell: Cell) -> date | None:
+    """The first day of the month that `cell` names without a day."""
     text = key(str(cell).removesuffix(".0")).replace("_de_", "_")
     if match := re.fullmatch(r"(\d{4})(?:_m?|m|(?=\d\d))(\d\d?|[a-z]+)", text):
         year, month = match.groups()

@@ -10,12 +10,12 @@ from functools import partial
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import quotes, series
 from riskcore.feeds.evidence import ignored_header, none_is, other_product, products_in
-from riskcore.feeds.indexed_rates import FIXED_RATE, rates_of
+from riskcore.feeds.indexed_rates import rates_of
 from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, MATURITY, Layout
 from riskcore.feeds.names import bond_named, split_name
 from riskcore.feeds.products import BONDS, DAP, DI1, FUTURES, Product
-from riskcore.feeds.rows import Batch, CopomMeeting, Observation, ZeroRate, batch
+from riskcore.feeds.rows import FIXED_RATE, Batch, CopomMeeting, Observation, ZeroRate, batch
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table
 from riskcore.feeds.text import key, shown

@@ -15,8 +15,10 @@ from db.tables import inputs as tables
 from riskcore.feeds import rows
 from riskcore.feeds.checks.bonds import check_bonds
 from riskcore.feeds.checks.curve import check_settlements, check_zero_curve
+from riskcore.feeds.checks.inflation import check_ipca, check_projections
 from riskcore.feeds.checks.known import Known, Suspects
 from riskcore.feeds.checks.options import check_options
+from riskcore.feeds.checks.real_rates import check_dap
 from riskcore.feeds.checks.series import check_series
 from riskcore.feeds.series import SERIES
 from riskcore.feeds.tables.credit_outcomes import RealisedDefault, RealisedTransition
@@ -62,6 +64,11 @@ class Input(StoredInput):
     def logged_as(self) -> str:
         """The name by which steps, families and instruments say that they read it."""
         return self.group or self.name
+
+    def day_of(self, row: rows.InputRow) -> date:
+        """The date under which a row is checked and held. IPCA's is its month, not its release."""
+        day: date = getattr(row, self.date_column)
+        return day
 
 
 def _series(name: str, cadence: Cadence, **others: Any) -> Input:
@@ -114,6 +121,7 @@ _DECLARED = (
         row_type=rows.IpcaIndex,
         date_column="month",
         cadence="occasional",
+        check=check_ipca,
     ),
     Input(
         name="ipca_projection",
@@ -122,6 +130,7 @@ _DECLARED = (
         row_type=rows.IpcaProjection,
         date_column="first_used",
         cadence="occasional",
+        check=check_projections,
     ),
     _series(PRO_RATA, "lagging"),
     Input(
@@ -130,6 +139,7 @@ _DECLARED = (
         table=inflation.dap_settlement,
         row_type=rows.DapSettlement,
         cadence="daily",
+        check=check_dap,
         is_awaited=True,
     ),
     Input(
@@ -139,7 +149,7 @@ _DECLARED = (
         row_type=rows.BondMark,
         cadence="daily",
         check=check_bonds,
-        checked_against=_CURVE,
+        checked_against=(*_CURVE, "ipca", "ipca_projection", "selic"),
         is_awaited=True,
     ),
     Input(

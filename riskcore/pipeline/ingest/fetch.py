@@ -1,61 +1,37 @@
 """Download what the database lacks, and load it as it comes, so that a second call resumes."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+import io
+import zipfile
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from datetime import date, datetime
-from enum import StrEnum
-from typing import NamedTuple
-
-import sqlalchemy as sa
+from functools import partial
+from itertools import compress
 
 from db.queries import loading
-from db.queries.inputs import loaded_days
 from db.queries.loading import Held
 from riskcore.errors import RiskcoreError
-from riskcore.feeds import addresses
 from riskcore.feeds.addresses import Address
 from riskcore.feeds.documents import EmptyArchive
-from riskcore.feeds.download import REQUESTS_AT_ONCE, Downloader, Outage
+from riskcore.feeds.download import REQUESTS_AT_ONCE, Downloader, Outage, host_of
 from riskcore.feeds.options import ReadOptions
+from riskcore.feeds.rows import Batch
+from riskcore.feeds.sources import SOURCES, Daily, History
 from riskcore.market.holidays import SAO_PAULO
-from riskcore.pipeline.engine.inputs import INPUTS
+from riskcore.pipeline.ingest.fetch_plan import FetchOutcome as FetchOutcome
+from riskcore.pipeline.ingest.fetch_plan import FetchStatus as FetchStatus
+from riskcore.pipeline.ingest.fetch_plan import Job, Planner, is_odd_gap
 from riskcore.pipeline.ingest.load import read_source, store
 from riskcore.pipeline.ingest.versions import Source
 from riskcore.pipeline.workspace.platform import Platform
 
 _FILES_A_TRANSACTION = 24
-_HOSTS = 4
-# A source, the input that shows it to have been loaded, and which of that input's rows.
-_WHAT_SOURCES_BRING = (
-    ("settlements", "settlement", "true"),
-    ("zero_curve", "zero_rate", "true"),
-    ("options", "option_quote", "true"),
-    ("bonds", "bond_mark", "NOT retail"),
-    ("indicators", "IDI2003", "true"),
-    ("indicators", "IDI2009", "true"),
-    ("cdi", "cdi", "true"),
-)
+_FAILURES = (FetchStatus.MISSING, FetchStatus.WRONG_DATE, FetchStatus.REFUSED, FetchStatus.OUTAGE)
 
-
-class FetchStatus(StrEnum):
-    LOADED = "loaded"
-    PRESENT = "already loaded"
-    HOLIDAY = "holiday"
-    NOT_OFFERED = "not offered"
-    NOT_PUBLISHED = "not yet published"
-    WRONG_DATE = "wrong date"
-    REFUSED = "refused"
-    OUTAGE = "outage"
-
-
-class FetchOutcome(NamedTuple):
-    """What became of one source on one day. For a series, `day` is the last that was asked for."""
-
-    source: str
-    day: date
-    status: FetchStatus
-    detail: str = ""
+_Download = tuple[list[FetchOutcome], Source | None]
 
 
 @dataclass(frozen=True)
@@ -65,15 +41,7 @@ class FetchReport:
 
     @property
     def failures(self) -> list[FetchOutcome]:
-        bad = (FetchStatus.WRONG_DATE, FetchStatus.REFUSED, FetchStatus.OUTAGE)
-        return [outcome for outcome in self.outcomes if outcome.status in bad]
-
-
-class _Job(NamedTuple):
-    source: str
-    day: date
-    addresses: list[Address]
-    """In order of preference: the next is tried when there is no file of the day at one."""
+        return [outcome for outcome in self.outcomes if outcome.status in _FAILURES]
 
 
 def fetch(
@@ -82,121 +50,164 @@ def fetch(
     last: date,
     progress: Callable[[str, int, int], None] | None = None,
     again: bool = False,
+    announce: Callable[[int], None] | None = None,
 ) -> FetchReport:
     """Download and load `first` to `last`; `again` includes what is loaded, to get corrections.
 
-    A publisher's failure is an outcome, not an exception, and stops no other source.
+    `announce` gets the number of files before any is asked for. A publisher's failure is an
+    outcome, not an exception, and stops no other source.
     """
     if first > last:
         raise RiskcoreError(f"--from {first} is after --to {last}.")
+    settings, calendars = platform.settings.fetch, platform.settings.market.calendars()
     today = datetime.now(SAO_PAULO).date()
-    plan = list(_plan(platform, first, last, today, again))
-    jobs = [entry for entry in plan if isinstance(entry, _Job)]
-    outcomes = [entry for entry in plan if isinstance(entry, FetchOutcome)]
+    outcomes: list[FetchOutcome] = []
     held: set[int] = set()
-    downloader = Downloader(platform.settings.fetch)
-    pool = ThreadPoolExecutor(_HOSTS * REQUESTS_AT_ONCE)
-    try:
-        for start in range(0, len(jobs), _FILES_A_TRANSACTION):
-            group, sources = jobs[start : start + _FILES_A_TRANSACTION], []
-            results = pool.map(lambda job: _download(platform, downloader, job), group)
-            for done, (outcome, source) in enumerate(results, start + 1):
-                outcomes.append(outcome)
+    with closing(Downloader(settings)) as downloader:
+        download = partial(_download, platform, downloader, first, last)
+        for last_resort in (False, True):
+            names = [
+                n for n in dict.fromkeys(settings.sources) if _is_last_resort(n) == last_resort
+            ]
+            with platform.engine.begin() as connection:
+                planner = Planner(connection, settings, calendars, first, last, today, again)
+                plan = [entry for name in names for entry in planner.plan(name)]
+            outcomes += [entry for entry in plan if isinstance(entry, FetchOutcome)]
+            files = _by_file([entry for entry in plan if isinstance(entry, Job)])
+            if announce and not last_resort:
+                announce(len(files))
+            sources: list[Source] = []
+            for done, ((got, source), ends_host) in enumerate(_as_they_come(files, download), 1):
+                outcomes += got
                 sources += [source] if source else []
                 if progress:
-                    progress("Downloading", done, len(jobs))
-            if sources:
-                held.update(entry.id for entry in store(platform, sources).quarantined)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        downloader.close()
+                    progress("Filling gaps" if last_resort else "Downloading", done, len(files))
+                if sources and (ends_host or len(sources) == _FILES_A_TRANSACTION):
+                    held.update(entry.id for entry in store(platform, sources).quarantined)
+                    sources = []
     with platform.engine.begin() as connection:
         quarantined = [entry for entry in loading.held(connection) if entry.id in held]
-    return FetchReport(sorted(outcomes, key=lambda o: (o.day, o.source)), quarantined)
+    return FetchReport(
+        sorted(_with_odd_gaps(outcomes), key=lambda o: (o.day, o.source)), quarantined
+    )
 
 
-def _plan(
-    platform: Platform, first: date, last: date, today: date, again: bool
-) -> Iterator[_Job | FetchOutcome]:
-    """A job for each download, and the outcome of whatever needs none."""
-    settings, calendars = platform.settings.fetch, platform.settings.market.calendars()
-    business, trading = calendars.business(date.max), calendars.trading(date.max)
-    with platform.engine.begin() as connection:
-        loaded = set() if again else _loaded_days(connection, first, last)
-    due = business.days(first, min(last, today))
-    if "cdi" in settings.sources and due:
-        absent = [day for day in due if ("cdi", day) not in loaded]
-        if not absent:
-            yield FetchOutcome("cdi", due[-1], FetchStatus.PRESENT)
-        for end, address in addresses.cdi(settings, absent[0], absent[-1]) if absent else ():
-            yield _Job("cdi", end, [address])
-    if "factors" in settings.sources and due:
-        yield from (_Job("factors", due[-1], [address]) for address in addresses.factors(settings))
-
-    def daily(source: str, day: date) -> _Job | FetchOutcome:
-        if not (business if source == "bonds" else trading).is_open(day):
-            return FetchOutcome(source, day, FetchStatus.HOLIDAY)
-        curve_suffices = source == "settlements" and day < addresses.PRICE_REPORTS_FROM
-        if (source, day) in loaded or (curve_suffices and ("zero_curve", day) in loaded):
-            return FetchOutcome(source, day, FetchStatus.PRESENT)
-        if day > today:
-            return FetchOutcome(source, day, FetchStatus.NOT_PUBLISHED, "the day has not come")
-        if source == "bonds":
-            recent = day in due[-settings.anbima_days :]
-            candidates = [addresses.anbima(settings, day)] if recent else []
-        else:
-            candidates = [addresses.b3(settings, name, day) for name in _b3_files(source, day)]
-        return (
-            _Job(source, day, candidates)
-            if candidates
-            else FetchOutcome(source, day, FetchStatus.NOT_OFFERED)
-        )
-
-    sources = [name for name in dict.fromkeys(settings.sources) if name not in ("cdi", "factors")]
-    for day in map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1)):
-        if day.weekday() < 5:
-            yield from (daily(source, day) for source in sources)
+def _is_last_resort(name: str) -> bool:
+    return isinstance(source := SOURCES[name], History) and source.is_last_resort
 
 
-def _loaded_days(connection: sa.Connection, first: date, last: date) -> set[tuple[str, date]]:
-    """Each source and date in the range that has rows, whether they count or are held."""
-    return {
-        (source, day)
-        for source, name, where in _WHAT_SOURCES_BRING
-        for day in loaded_days(connection, INPUTS[name], first, last, where)
-    }
+def _by_file(jobs: Sequence[Job]) -> list[list[Job]]:
+    """The jobs that each download serves, oldest first, so that no day is judged twice."""
+    files = defaultdict(list)
+    for job in sorted(jobs, key=lambda job: job.day):
+        files[tuple(address.url for address in job.addresses)].append(job)
+    return list(files.values())
 
 
-def _b3_files(source: str, day: date) -> tuple[str, ...]:
-    if day < (addresses.PREMIUMS_FROM if source == "options" else addresses.B3_FILES_FROM):
-        return ()
-    if source == "settlements":
-        return ("SPRD", "PR", "TS") if day >= addresses.PRICE_REPORTS_FROM else ("TS",)
-    return ("RE",) if source == "options" else ("ID",)
+def _as_they_come(
+    files: Sequence[list[Job]], download: Callable[[list[Job]], _Download]
+) -> Iterator[tuple[_Download, bool]]:
+    """Each download, and whether it is its host's last.
+
+    A host's come in order, and it has threads of its own, so a slow one delays no other.
+    """
+    waiting: dict[str, deque[list[Job]]] = defaultdict(deque)
+    for jobs in files:
+        waiting[host_of(jobs[0].addresses[0].url)].append(jobs)
+    pools = {host: ThreadPoolExecutor(REQUESTS_AT_ONCE) for host in waiting}
+    running: dict[str, deque[Future[_Download]]] = {host: deque() for host in waiting}
+    try:
+        while running:
+            for host, futures in running.items():
+                while waiting[host] and len(futures) < _FILES_A_TRANSACTION:
+                    futures.append(pools[host].submit(download, waiting[host].popleft()))
+            wait([futures[0] for futures in running.values()], return_when=FIRST_COMPLETED)
+            for host in [host for host, futures in running.items() if futures[0].done()]:
+                result = running[host].popleft().result()
+                if is_last := not (running[host] or waiting[host]):
+                    del running[host]
+                yield result, is_last
+    finally:
+        for pool in pools.values():
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _download(
-    platform: Platform, downloader: Downloader, job: _Job
-) -> tuple[FetchOutcome, Source | None]:
-    status, detail = FetchStatus.NOT_PUBLISHED, f"there is no {job.addresses[0].name}"
+    platform: Platform, downloader: Downloader, first: date, last: date, jobs: list[Job]
+) -> _Download:
+    job = jobs[0]
+
+    def outcomes(status: FetchStatus, detail: str) -> list[FetchOutcome]:
+        return [FetchOutcome(each.source, each.day, status, detail) for each in jobs]
+
+    status, detail = job.if_absent, f"there is no {job.addresses[0].name}"
     for address in job.addresses:
         try:
-            reply = downloader.get(address.url, address.fault)
-            if addresses.is_absent(reply):
+            if not (source := _read(platform, downloader, address)):
                 continue
-            options = ReadOptions(series=address.series)
-            source = read_source(platform, address.name, reply.content, options)
-        except EmptyArchive:
-            continue
         except Outage as error:
-            return FetchOutcome(
-                job.source, job.day, FetchStatus.OUTAGE, f"{address.name}: {error}"
-            ), None
+            return outcomes(FetchStatus.OUTAGE, f"{address.name}: {error}"), None
         except RiskcoreError as error:
             status, detail = FetchStatus.REFUSED, str(error)
             continue
-        dates = {getattr(row, "date", date.min) for batch in source.batches for row in batch.rows}
-        if address.series or job.day in dates:
-            return FetchOutcome(job.source, job.day, FetchStatus.LOADED, address.name), source
+        if _is_last_resort(job.source) and not _cut(source, first, last).batches:
+            return outcomes(status, f"{address.name} has nothing from {first} to {last}"), None
+        dates = {row.date for batch in source.batches for row in batch.rows}
+        if job.day in dates or not isinstance(SOURCES[job.source], Daily):
+            return [_loaded(each, address.name, source) for each in jobs], source
         status, detail = FetchStatus.WRONG_DATE, f"{address.name} holds {max(dates)}"
-    return FetchOutcome(job.source, job.day, status, detail), None
+    return outcomes(status, detail), None
+
+
+def _loaded(job: Job, name: str, source: Source) -> FetchOutcome:
+    declared = SOURCES[job.source]
+    if isinstance(declared, Daily) and (lack := declared.shortfall(source.batches)):
+        return FetchOutcome(job.source, job.day, FetchStatus.REFUSED, f"{name}: {lack}")
+    return FetchOutcome(job.source, job.day, FetchStatus.LOADED, name)
+
+
+def _read(platform: Platform, downloader: Downloader, address: Address) -> Source | None:
+    """None if the publisher has no such file."""
+    reply = downloader.get(address.url, address.fault)
+    if address.is_absent(reply):
+        return None
+    name, content = address.name, reply.content
+    if other := address.companion:
+        with suppress(Outage):
+            members = {name: content, other.name: downloader.get(other.url, other.fault).content}
+            name, content = f"{name}.zip", _zipped(members)
+    try:
+        return read_source(platform, name, content, ReadOptions(series=address.series))
+    except EmptyArchive:
+        return None
+
+
+def _zipped(members: dict[str, bytes]) -> bytes:
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content)
+    return stream.getvalue()
+
+
+def _cut(source: Source, first: date, last: date) -> Source:
+    """Drop the rows outside a range."""
+
+    def within(batch: Batch) -> Batch:
+        wanted = [first <= row.date <= last for row in batch.rows]
+        rows, lines = list(compress(batch.rows, wanted)), list(compress(batch.lines, wanted))
+        return replace(batch, rows=rows, lines=lines)
+
+    for reading in source.readings:
+        reading.batches[:] = [batch for batch in map(within, reading.batches) if batch.rows]
+    return source
+
+
+def _with_odd_gaps(outcomes: Sequence[FetchOutcome]) -> Iterator[FetchOutcome]:
+    """Publishers lack a file now and then, and asking again does not bring it."""
+    counts = Counter((outcome.source, outcome.status) for outcome in outcomes)
+    for outcome in outcomes:
+        got = sum(counts[outcome.source, s] for s in (FetchStatus.LOADED, FetchStatus.PRESENT))
+        missing = counts[outcome.source, FetchStatus.MISSING]
+        is_gap = outcome.status is FetchStatus.MISSING and is_odd_gap(missing, got + missing)
+        yield outcome._replace(status=FetchStatus.GAP) if is_gap else outcome

@@ -6,10 +6,11 @@ from datetime import date
 
 from db.queries import loading
 from db.queries.changes import begin_changes, record_change
+from db.queries.inputs import loaded_days
 from db.queries.loading import Held
 from db.queries.market import curve_dates
 from riskcore.errors import RiskcoreError
-from riskcore.feeds.checks.gaps import Gap, gaps
+from riskcore.feeds.checks.gaps import Gap, gaps, months_lacking
 from riskcore.feeds.rows import KEYS
 from riskcore.pipeline.engine.inputs import INPUTS
 from riskcore.pipeline.ingest.screening import screen
@@ -21,13 +22,19 @@ class DataProblems:
     quarantined: list[Held]
     gaps: list[Gap]
     """Runs of trading days with no curve, between the first and the last one."""
+    overdue_ipca: list[date]
+    """Where IPCA is loaded, the months that it lacks and that were out by the last curve."""
 
 
 def data_problems(platform: Platform) -> DataProblems:
     with platform.engine.begin() as connection:
         held = loading.held(connection)
         dates = curve_dates(connection, date.min, date.max)
-    return DataProblems(held, gaps(dates, platform.settings.market.calendars()))
+        months = loaded_days(
+            connection, INPUTS["ipca"], date.min, date.max, "valid_from IS NOT NULL"
+        )
+    overdue = months_lacking(months, min(months), dates[-1]) if months and dates else []
+    return DataProblems(held, gaps(dates, platform.settings.market.calendars()), overdue)
 
 
 def accept(platform: Platform, ids: Collection[int], note: str | None = None) -> list[Held]:
@@ -44,7 +51,7 @@ def accept(platform: Platform, ids: Collection[int], note: str | None = None) ->
         for entry in entries:
             declared = INPUTS[entry.kind]
             key = KEYS[declared.row_type].version
-            loading.accept(connection, entry, declared.table.name, key, note, now)
+            loading.accept(connection, entry, declared, key, note, now)
             changed.setdefault(entry.kind, entry.date)
         for name, first in changed.items():
             record_change(connection, INPUTS[name].logged_as, first, now)

@@ -20,7 +20,7 @@ from riskcore.feeds.rows import (
 )
 from riskcore.market.curve import Curves
 from riskcore.pipeline.engine.inputs import CURVE_INPUTS, INPUTS, Check, Input
-from riskcore.pipeline.engine.stored_market import dates_of, read_series
+from riskcore.pipeline.engine.stored_market import dates_of, read_ipca, read_series
 from riskcore.pipeline.ingest.versions import Edit, VersionKey, Versions, stored
 from riskcore.pipeline.workspace.settings import Settings
 from riskcore.reason import Reason
@@ -46,7 +46,7 @@ def screen(
         starts = [changed[other] for other in (name, *declared.checked_against) if other in changed]
         if not (mine or starts):
             continue
-        earliest = min([*starts, *(version.rows[0].date for version in mine.values())])
+        earliest = min([*starts, *(declared.day_of(version.rows[0]) for version in mine.values())])
         among = {"name": [name]} if declared.is_series else {}
         counting, held = stored(connection, declared, among, earliest)
         edit = Edit(declared)
@@ -56,13 +56,13 @@ def screen(
             last_day = loading.day_before(connection, declared, declared.row_type._fields, first)
             before = [declared.row_type(*values) for values in last_day]
             known = _known(connection, settings, first)
-            for today, waiting in _by_day(first, counting, held):
+            for today, waiting in _by_day(declared, first, counting, held):
                 before = _judge(declared.check, known, before, today, waiting, edit) or before
         edit.write(connection, now)
         if rows := edit.changed_rows():
             affected = min(declared.first_affected(row, calendars) for row in rows)
             record_change(connection, declared.logged_as, affected, now)
-            changed[name] = min(changed.get(name, date.max), *(row.date for row in rows))
+            changed[name] = min(changed.get(name, date.max), *map(declared.day_of, rows))
     if curves := [first for name, first in changed.items() if name in CURVE_INPUTS]:
         retire_dates_without_curve(connection, min(curves), now)
 
@@ -93,15 +93,17 @@ def _set_waiting(offers: Versions, counting: Versions, held: Versions, edit: Edi
             if waiting:
                 edit.ended.append(waiting)
             held[key] = offer
-            dates.append(offer.rows[0].date)
+            dates.append(edit.declared.day_of(offer.rows[0]))
     return dates
 
 
-def _by_day(first: date, counting: Versions, held: Versions) -> list[tuple[Versions, Versions]]:
+def _by_day(
+    declared: Input, first: date, counting: Versions, held: Versions
+) -> list[tuple[Versions, Versions]]:
     days: dict[date, tuple[Versions, Versions]] = defaultdict(lambda: ({}, {}))
     for side, versions in enumerate((counting, held)):
         for key, version in versions.items():
-            days[version.rows[0].date][side][key] = version
+            days[declared.day_of(version.rows[0])][side][key] = version
     return [days[day] for day in sorted(days) if day >= first]
 
 
@@ -172,4 +174,10 @@ def _known(connection: sa.Connection, settings: Settings, since: date) -> Known:
             dates_of(days), np.array(tenors, dtype=np.int64), np.array(factors), calendars
         )
 
-    return Known(calendars, settings.checks, curves, lambda: read_series(connection))
+    return Known(
+        calendars,
+        settings.checks,
+        curves,
+        lambda: read_series(connection),
+        lambda: read_ipca(connection),
+    )

@@ -12,7 +12,7 @@ from db.bulk import copy
 from db.queries import loading
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.registry import Reading, is_publishers
-from riskcore.feeds.rows import KEYS, Batch, BondMark, InputRow, agree
+from riskcore.feeds.rows import KEYS, Batch, BondMark, InputRow, agree, completes
 from riskcore.pipeline.engine.inputs import Input
 from riskcore.pipeline.engine.reasons import store_reasons
 
@@ -75,17 +75,24 @@ class Version:
         """Whether it is a user's, and would replace a publisher's without that being confirmed."""
         if self.from_publisher or not other.from_publisher or self.is_confirmed:
             return False
-        return not (self.gives_way_to(other) or getattr(other.rows[0], "retail", False))
+        return not (self.rank or other.rank or self._agrees_with(other))
 
     def says_the_same(self, other: "Version") -> bool:
+        """Whether storing it in place of `other` would change nothing."""
+        if self.rank != other.rank or completes(self.rows[0], other.rows[0]):
+            return False
+        return self._agrees_with(other)
+
+    def _agrees_with(self, other: "Version") -> bool:
         return len(self.rows) == len(other.rows) and all(map(agree, self.rows, other.rows))
 
+    @property
+    def rank(self) -> int:
+        return row.rank if isinstance(row := self.rows[0], BondMark) else 0
+
     def gives_way_to(self, other: "Version") -> bool:
-        """A retail mark counts only where there is no other."""
-        mine, theirs = self.rows[0], other.rows[0]
-        if not (isinstance(mine, BondMark) and isinstance(theirs, BondMark)):
-            return False
-        return mine.retail and not theirs.retail
+        """ANBIMA's mark counts before B3's, and B3's before a retail one."""
+        return self.rank > other.rank
 
     def count(self, outcome: str) -> None:
         for file in self.files:
@@ -126,7 +133,7 @@ def stored(
     held: dict[VersionKey, Version] = {}
     row_type = declared.row_type
     keys, key = KEYS[row_type], key_of(row_type)
-    records = loading.live_rows(connection, declared.table.name, row_type._fields, among, since)
+    records = loading.live_rows(connection, declared, row_type._fields, among, since)
     if keys.version != keys.row:
         records.sort(key=lambda record: record[5 : 5 + len(keys.row)])
     origins = {
@@ -170,8 +177,11 @@ class Edit:
 
     def write(self, connection: sa.Connection, now: datetime) -> None:
         table, label = self.declared.table.name, self.declared.name
+        day_of = self.declared.day_of
         if self.ended:
-            loading.supersede(connection, table, [i for v in self.ended for i in v.ids], now)
+            loading.supersede(
+                connection, self.declared, [i for v in self.ended for i in v.ids], now
+            )
         files = {
             file: _file_id(connection, file, now)
             for file in dict.fromkeys(file for version, _ in self.added for file in version.files)
@@ -179,7 +189,7 @@ class Edit:
         sizes: Counter[tuple[int, date, str]] = Counter()
         for version, reason in self.added:
             if reason:
-                sizes[files[version.file], version.rows[0].date, reason] += len(version.rows)
+                sizes[files[version.file], day_of(version.rows[0]), reason] += len(version.rows)
         store_reasons(connection, (reason for _, _, reason in sizes))
         entries = {
             (file, day, reason): loading.hold(
@@ -188,7 +198,7 @@ class Edit:
             for (file, day, reason), size in sizes.items()
         }
         rows = (
-            (*row, files[file], line, entries[files[file], row.date, reason], None)
+            (*row, files[file], line, entries[files[file], day_of(row), reason], None)
             if reason
             else (*row, files[file], line, None, now)
             for version, reason in self.added
