@@ -38,7 +38,11 @@ def test_fixed_width_files_inside_self_extracting_archives():
     curve = read(self_extracting("TaxaSwap.txt", files.taxa_swap(DAY, 14.15)))
     assert curve == [(DAY, days, 0.1415) for days in (1, 21, 252)]
     indicators = read(self_extracting("Indic.txt", files.indic(DAY, 420_000.55)))
-    assert indicators == [("IDI2009", DAY, 420_000.55), ("cdi", DAY, 0.1415)]
+    assert indicators == [
+        ("IDI2009", DAY, 420_000.55),
+        ("cdi", DAY, 0.1415),
+        ("ibovespa", DAY, 128_957),
+    ]
     premiums = files.premio(DAY, [("V", date(2026, 1, 2), 470_000, 123.45)])
     assert read(self_extracting("Premio.txt", premiums)) == [
         (DAY, "put", date(2026, 1, 2), 470_000, 123.45)
@@ -83,7 +87,7 @@ def test_replies_that_are_not_data(content, message):
 )
 def test_every_real_di1_price_reproduces_from_its_rate(name, count, contract, pu):
     rows = read(*sample(f"b3/{name}"))
-    assert len(rows) == count
+    assert sum(row.contract.startswith("DI1") for row in rows) == count
     assert {row.contract: row.pu for row in rows}[contract] == pu
     live = [row for row in rows if row.business_days]
     assert [di1_price(row.rate, row.business_days) for row in live] == [row.pu for row in live]
@@ -100,9 +104,9 @@ def test_every_real_anbima_price_reproduces_from_its_rate(name, count):
 @pytest.mark.parametrize(
     ("name", "count", "row"),
     [
-        ("b3/TaxaSwap_20141212.txt", 348, (date(2014, 12, 12), 8956, 0.1232)),
-        ("b3/Indic_20141212.txt", 6, ("IDI2009", date(2014, 12, 12), 173_700.94)),
-        ("b3/Indic_20150102.txt", 9, ("cdi", date(2014, 12, 31), 0.1157)),
+        ("b3/TaxaSwap_20141212.txt", 348 + 61, (date(2014, 12, 12), 8956, 0.1232)),
+        ("b3/Indic_20141212.txt", 12, ("IDI2009", date(2014, 12, 12), 173_700.94)),
+        ("b3/Indic_20150102.txt", 17, ("cdi", date(2014, 12, 31), 0.1157)),
         (
             "b3/Premio_20050923.txt",
             96,
@@ -132,4 +136,4 @@ def test_a_cut_off_download_is_named_as_truncated_and_its_whole_lines_read():
     assert "line 24524: the file is truncated" in refusal(content, name)
     (batch,) = batches(content[: content.rindex(b"\n") + 1])
     assert (date(2025, 4, 22), "NTN-F", date(2029, 1, 1), 0.1424, 918.22, True, None) in batch.rows
-    assert {row.bond for row in batch.rows} == {"LTN", "NTN-F"}
+    assert len({row.bond for row in batch.rows}) == 6

@@ -52,11 +52,12 @@ def test_fetch_alone_marks_the_bonds_as_anbima_did(mock, new_platform, day, samp
             date.fromisoformat(r["date"]): r["rate_daily_pct"] for r in history(f"{name}.csv")
         }
     mock.ipca = {row["month"].replace("-", ""): row["index"] for row in history("ipca.csv")}
-    platform = new_platform(mock.settings())
+    mock.files["periodos"] = indexed_files.ibge_periods({})
+    platform = new_platform(mock.settings() + "fred_series = {}\n")
     assert not fetch(platform, day, day).quarantined
     assert mock.asked().count(f"TS{day:%y%m%d}.ex_") == (1 if day.year < 2018 else 2)
 
-    market, gaps = read_market(platform).market.on(day), {}
+    market, gaps = read_market(platform).market.as_of(day), {}
     for name in ("bond_marks.csv.gz", "bond_marks_indexed.csv.gz"):
         for row in history(name):
             if row["date"] == str(day) and row["bond"] != "NTN-C":
@@ -88,7 +89,7 @@ def test_ipca_comes_with_its_release_dates_and_then_only_the_new_month(mock, new
     mock.ipca = {month: f"{1600 * 1.005**step:.2f}" for step, month in enumerate(months)}
     mock.files["periodos"] = indexed_files.ibge_periods({"202412": "10/01/2025"})
     assert not fetch(platform, date(2025, 1, 20), date(2025, 1, 20)).failures
-    dated = "SELECT count(*), count(release_date), max(release_date) FROM risk.ipca"
+    dated = "SELECT count(*), count(release_date) AS dated, max(release_date) FROM risk.ipca"
     assert rows(platform, dated) == [(300, 1, date(2025, 1, 10))]
 
     assert [failure.status for failure in fetch(platform, DAY, DAY).failures] == ["missing"]

@@ -15,7 +15,7 @@ from riskcore.pipeline.ingest.load import read_source, store
 from riskcore.pipeline.ingest.quarantine import accept, data_problems
 from tests.feeds import files
 from tests.feeds.files import load, read
-from tests.feeds.indexed_files import IPCA, REAL, VNA, ibge, marks, taxa_swap, tesouro
+from tests.feeds.indexed_files import IPCA, REAL, VNA, YIELD_FORM, ibge, marks, taxa_swap, tesouro
 from tests.support import riskcore, rows
 
 EVE, DAY = date(2025, 2, 10), date(2025, 2, 11)
@@ -66,10 +66,7 @@ def test_a_vna_that_the_others_do_not_share_is_held():
 def test_dap_and_inflation_are_checked():
     header = "date,contract,pu,rate\n2021-04-23,DAPK35,"
     assert not suspects(check_dap, header + "59369.91,3.79\n")
-    assert (
-        "gives 59,3"
-        in suspects(check_dap, header + "59369.91,3.795\n".replace("69.91", "00"))["2035-05-15"]
-    )
+    assert "gives 59,2" in suspects(check_dap, header + "59369.91,3.81\n")["2035-05-15"]
     jump = "date,contract,rate\n2021-04-{},DAPK35,{}\n"
     assert suspects(check_dap, jump.format(23, 7.39), jump.format(22, 3.79))
     index = "month,index\n{},{}\n".format
@@ -97,7 +94,11 @@ def test_anbima_counts_before_b3_and_b3_before_retail_in_any_order(platform):
     def anbima(day):
         return files.anbima(day).replace(b"20260815@7,5@4000,1", b"20350515@7,6642@3980,5")
 
-    orders = [*permutations((anbima, taxa_swap, tesouro)), *permutations((taxa_swap, tesouro))]
+    def b3(day):
+        moved = {paid: rate + day.day / 100 for paid, rate in YIELD_FORM["010"].items()}
+        return taxa_swap(day, YIELD_FORM | {"010": moved})
+
+    orders = [*permutations((anbima, b3, tesouro)), *permutations((b3, tesouro))]
     for order in orders:
         apart, together = next(days), next(days)
         for make in order:

@@ -110,7 +110,9 @@ def test_a_matrix_is_replaced_within_its_name_and_date(platform):
 def test_a_retail_mark_counts_only_where_there_is_no_other(platform, order):
     for content in (TESOURO, files.anbima(DAY))[::order]:
         load(platform, content)
-    assert rows(platform, "SELECT rate, retail FROM risk.bond_mark") == [(0.142, False)]
+    assert rows(platform, "SELECT rate, retail FROM risk.bond_mark WHERE bond = 'LTN'") == [
+        (0.142, False)
+    ]
 
 
 def test_a_shipped_meeting_makes_nothing_stale(platform):
