@@ -34,7 +34,7 @@ class Address(NamedTuple):
     is_absent: Callable[[Reply], bool] = _has_nothing
     """Whether a usable reply says that there is no such file, as an empty zip does too."""
     companion: "Address | None" = None
-    """A file that is read with it, in one zip, if it can be had."""
+    """A file that is read with it, in one zip, if it can be had and read."""
 
 
 def b3(settings: FetchSettings, prefix: str, day: date) -> Address:

@@ -171,13 +171,14 @@ def _read(platform: Platform, downloader: Downloader, address: Address) -> Sourc
     reply = downloader.get(address.url, address.fault)
     if address.is_absent(reply):
         return None
-    name, content = address.name, reply.content
+    options = ReadOptions(series=address.series)
     if other := address.companion:
-        with suppress(Outage):
-            members = {name: content, other.name: downloader.get(other.url, other.fault).content}
-            name, content = f"{name}.zip", _zipped(members)
+        with suppress(RiskcoreError):
+            beside = downloader.get(other.url, other.fault).content
+            both = _zipped({address.name: reply.content, other.name: beside})
+            return read_source(platform, f"{address.name}.zip", both, options)
     try:
-        return read_source(platform, name, content, ReadOptions(series=address.series))
+        return read_source(platform, address.name, reply.content, options)
     except EmptyArchive:
         return None
 
