@@ -6,6 +6,7 @@ SLOW = (
     "tests/db/",
     "tests/pipeline/test_faults.py",
     "tests/pipeline/test_fetch.py",
+    "tests/pipeline/test_fetch_bonds.py",
     "tests/pipeline/test_rules.py",
     "tests/reports/",
 )

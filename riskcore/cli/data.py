@@ -134,13 +134,19 @@ def fetch(
         bool, typer.Option("--again", help="Also download what is loaded, to get corrections.")
     ] = False,
 ) -> None:
-    """Download market data from B3, ANBIMA, Banco Central and FRED, and load it."""
+    """Download market data from B3, ANBIMA, Banco Central, IBGE and others, and load it."""
     from riskcore.pipeline.ingest import fetch as downloads
     from riskcore.pipeline.workspace.platform import open_platform
 
+    def announce(files: int) -> None:
+        if files > 50:
+            note(
+                f"This needs about {files:,} files. It can be stopped, and resumes when run again."
+            )
+
     platform = open_platform()
     with progress_bars() as progress:
-        report = downloads.fetch(platform, first, last, progress, again)
+        report = downloads.fetch(platform, first, last, progress, again, announce)
     days = defaultdict(list)
     for outcome in report.outcomes:
         days[outcome.source, outcome.status].append(outcome.day)

@@ -24,6 +24,10 @@ def status() -> None:
         ("first", "last", "days"),
         [(gap.first, gap.last, gap.days) for gap in state.problems.gaps],
     )
+    if months := [f"{month:%Y-%m}" for month in state.problems.overdue_ipca]:
+        _section(
+            "Overdue IPCA", ("first", "last", "months"), [(months[0], months[-1], len(months))]
+        )
     _section(
         "Quarantined; `riskcore accept NUMBER` makes it count",
         ("number", "date", "input", "rows", "file", "reason"),
