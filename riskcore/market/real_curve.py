@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from riskcore.market.bond_quotes import last_mark, source_of
 from riskcore.market.snapshot import Market, QuotedBond
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 
 DAP_FACE = 100_000.0
 SHORTEST = 126
@@ -32,6 +33,17 @@ class RealCurve:
         within = np.clip(days, self.business_days[0], self.business_days[-1])
         return np.asarray(np.interp(within, self.business_days, self.logs) * days / within)
 
+    def doubt(self, business_days: int) -> Reason | None:
+        """About a payment more than twice as far as the last knot."""
+        if business_days <= 2 * self.business_days[-1]:
+            return None
+        return Reason(
+            "real_curve_short",
+            "the real curve reaches {reach} business days, and is held flat to {needed}",
+            reach=int(self.business_days[-1]),
+            needed=business_days,
+        )
+
     def rates(self, business_days: ArrayLike) -> FloatArray:
         """Yearly compounded, as the market quotes them."""
         days = np.maximum(np.asarray(business_days, dtype=np.float64), 1)
@@ -39,11 +51,12 @@ class RealCurve:
 
 
 def bond_curve(market: Market, kind: str) -> RealCurve | None:
-    """The curve of the last close on which bonds of `kind` were marked."""
+    """The curve of the last close with a mark of a bond of `kind` that is not about to mature."""
 
     def latest() -> RealCurve | None:
         bonds = [b for b in market.bond_rates if b.kind == kind and b.maturity > market.day]
-        days = [marked[0] for bond in bonds if (marked := last_mark(market, bond))]
+        marks = [(marked[0], bond) for bond in bonds if (marked := last_mark(market, bond))]
+        days = [day for day, bond in marks if market.business.count(day, bond.maturity) >= SHORTEST]
         return bond_curve_on(market, kind, max(days)) if days else None
 
     return market.memo_today(("real curve", kind), latest)
@@ -85,7 +98,8 @@ def dap_curve(market: Market) -> RealCurve | None:
 
 def ipca_curve(market: Market) -> RealCurve | None:
     """The curve of NTN-B, or that of DAP where it is the later one."""
-    curves = [curve for curve in (bond_curve(market, "NTN-B"), dap_curve(market)) if curve]
+    both = (bond_curve(market, "NTN-B"), dap_curve(market))
+    curves = [curve for curve in both if curve and curve.business_days[-1] >= SHORTEST]
     return max(curves, key=lambda curve: curve.day, default=None)
 
 

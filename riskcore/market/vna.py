@@ -31,15 +31,24 @@ class Indexation(ABC):
     name: str
     """That kind, as in `Market.implied_vna`."""
 
+    @property
+    def rough_name(self) -> str:
+        """Its name there for days whose rates all have two decimals of a percent or fewer."""
+        return f"{self.name}, from rounded rates"
+
     def find(self, market: Market, day: date) -> Vna | None:
         """The VNA of a day up to the valuation date, from what was known on that day.
 
-        That which the day's marks imply comes first, so that published prices come back.
+        That which the day's marks imply comes first, so that published prices come back. If their
+        rates are rounded it comes only before an estimate.
         """
 
         def best() -> Vna | None:
-            implied = market.implied_vna.get(self.name, NO_DATA).on(day)
-            return Vna(implied) if implied else self._without_marks(market, day)
+            if implied := market.implied_vna.get(self.name, NO_DATA).on(day):
+                return Vna(implied)
+            other = self._without_marks(market, day)
+            roughly = market.implied_vna.get(self.rough_name, NO_DATA).on(day)
+            return Vna(roughly) if roughly and (not other or other.doubt) else other
 
         return market.memo(("VNA", self.name, day), best)
 
@@ -58,6 +67,11 @@ class Indexation(ABC):
     @abstractmethod
     def _without_marks(self, market: Market, day: date) -> Vna | None: ...
 
+    def _last_implied(self, market: Market, day: date) -> tuple[date, float] | None:
+        names = (self.name, self.rough_name)
+        found = (market.implied_vna.get(name, NO_DATA).latest(day) for name in names)
+        return max(filter(None, found), default=None)
+
     def _last_known(self, known: tuple[date, float] | None) -> Vna | None:
         if not known:
             return None
@@ -72,12 +86,14 @@ class _Ipca(Indexation):
 
     def _without_marks(self, market: Market, day: date) -> Vna | None:
         by_rule = market.ipca.until(day).vna(day, market.calendars.business(day))
-        if by_rule and not by_rule.guessed:
-            return Vna(float(by_rule.value))
+        exact = float(by_rule.value) if by_rule and not by_rule.guessed else None
         published = market.series.get(PRO_RATA, NO_DATA).latest(day)
         from_b3 = (published[0], round(published[1] / PRO_RATA_PER_VNA, 6)) if published else None
-        if from_b3 and from_b3[0] == day:
+        # The rule has more digits. Where they differ by more, a projection or a release is missing.
+        if from_b3 and from_b3[0] == day and not (exact and abs(exact - from_b3[1]) < 0.01):
             return Vna(from_b3[1])
+        if exact:
+            return Vna(exact)
         if by_rule:
             doubt = Reason(
                 "ipca_estimated",
@@ -85,7 +101,7 @@ class _Ipca(Indexation):
                 month=f"{by_rule.guessed:%Y-%m}",
             )
             return Vna(float(by_rule.value), doubt)
-        implied = market.implied_vna.get(self.name, NO_DATA).latest(day)
+        implied = self._last_implied(market, day)
         return self._last_known(max(filter(None, (implied, from_b3)), default=None))
 
 
@@ -98,7 +114,7 @@ class _Selic(Indexation):
         Without the whole of that history, the last VNA that marks implied is carried forward.
         """
         starts = [(_LFT_BASE_DAY, 1000.0)]
-        if implied := market.implied_vna.get(self.name, NO_DATA).latest(day):
+        if implied := self._last_implied(market, day):
             starts.append(implied)
         estimate = None
         for start, value in starts:
@@ -121,7 +137,7 @@ class _Igpm(Indexation):
     name = "NTN-C"
 
     def _without_marks(self, market: Market, day: date) -> Vna | None:
-        return self._last_known(market.implied_vna.get(self.name, NO_DATA).latest(day))
+        return self._last_known(self._last_implied(market, day))
 
 
 def selic_over_cdi(market: Market) -> float:

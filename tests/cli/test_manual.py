@@ -50,7 +50,7 @@ def anchors(page):
 def test_every_link_leads_to_a_page_and_a_heading():
     broken = []
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for link in re.findall(r"\]\((?!https?:)([^) ]+)\)", page.read_text("utf-8")):
+        for link in re.findall(r"\]\((?!https?:)([^) ]*[.#/][^) ]*)\)", page.read_text("utf-8")):
             name, _, anchor = link.partition("#")
             target = page.parent / name if name else page
             if not target.exists() or (anchor and anchor not in anchors(target)):

@@ -6,7 +6,9 @@ from riskcore.var.registry import VAR_MODELS
 from tests.pinned.figures import assert_pinned, stored_figures
 from tests.real import shared
 
-SYNTHETIC_BOOKS = [f"synthetic_{name}" for name in ("bonds", "di_desk", "indexed", "options", "steepener")]
+SYNTHETIC_BOOKS = [
+    f"synthetic_{name}" for name in ("bonds", "di_desk", "indexed", "options", "steepener")
+]
 
 # The eve of a crisis, the first day with option quotes, a Copom decision, and a steep curve.
 REAL_DAYS = [date(2008, 10, 21), date(2015, 1, 2), date(2017, 5, 31), date(2021, 8, 31)]

@@ -36,7 +36,9 @@ def test_implied_inflation_is_the_gap_between_the_stored_curves(replayed):
         assert (1 + real) * (1 + inflation) == pytest.approx(1 + nominal)
 
 
-def test_what_is_published_later_changes_nothing_on_the_eve_of_ipca(new_platform, synthetic, tmp_path):
+def test_what_is_published_later_changes_nothing_on_the_eve_of_ipca(
+    new_platform, synthetic, tmp_path
+):
     """The marks have no prices here, so the VNA of NTN-B rests on IPCA alone."""
     eve, found = date(2025, 5, 7), []
     wanted = ("di1_", "cdi", "selic", "ipca", "marks", "dap_", "synthetic_positions")

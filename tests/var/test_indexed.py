@@ -10,6 +10,7 @@ import pytest
 
 from riskcore.errors import NotComputable
 from riskcore.market.factors.price_index import IPCA_SURPRISE
+from riskcore.market.instruments.indexed_bond import PricedMarks, implied_vnas
 from riskcore.market.ipca import Ipca
 from riskcore.market.real_curve import ipca_curve
 from riskcore.market.series import Series
@@ -168,6 +169,46 @@ def test_each_source_of_a_vna_stands_in_for_the_one_before():
     assert "last VNA" in IPCA.on(changed(from_b3, ipca=Ipca()), market.day).doubt
     with pytest.raises(NotComputable, match="NTN-B has no VNA on 2025-06-30"):
         IPCA.on(changed(by_rule, ipca=Ipca()), market.day)
+
+
+def test_a_rounded_rate_or_a_missing_projection_does_not_set_the_vna():
+    market, (bond,) = synthetic(), book({NTNB: 1})
+    today, exact = market.closes.dates[-1:], IPCA.on(market, market.day).value
+    rate, price = market.bond_rates[bond].values[-1:], np.array([bond.mark(market).price])
+    marks = [PricedMarks(bond, today, rate.round(4), price)]
+    rough = changed(implied_vna=implied_vnas(marks, market.calendars))
+    assert IPCA.on(rough, market.day).value == pytest.approx(exact, abs=2e-6)
+    assert (
+        bond.price(
+            market.day,
+            rate.round(4)[0],
+            market.business,
+            IPCA.on(changed(rough, ipca=Ipca()), market.day).value,
+        )
+        == price
+    )
+    from_b3 = {**market.series, "ipca_pro_rata": Series(today, np.array([6458.48]))}
+    assert IPCA.on(changed(implied_vna={}, series=from_b3), market.day) == (4000, None)
+
+
+def test_a_lone_short_quote_is_not_the_whole_curve():
+    market, (principal,) = synthetic(), book({"NTN-B Principal 2045-05-15": 1})
+    eve, today = market.closes.day(-2), market.closes.dates[-1:]
+    (maturing,), (short,), (future,) = (
+        book({"NTN-B 2025-08-15": 1}),
+        book({"NTN-B 2026-08-15": 1}),
+        book({DAP: 1}),
+    )
+    rates = {bond: series.until(eve) for bond, series in market.bond_rates.items()}
+    lone = changed(
+        bond_rates={**rates, maturing: Series(today, np.array([-0.02]))},
+        dap_prices={date(2025, 7, 15): Series(today, np.array([100_070.0]))},
+    )
+    for each in (principal, future):
+        assert each.mark(lone).price == pytest.approx(each.mark(market).price, rel=0.03)
+        assert each.mark(lone).doubt
+    only_short = changed(bond_rates={short: market.bond_rates[short]})
+    assert "is held flat" in principal.mark(only_short).doubt
 
 
 def test_the_vna_of_lft_is_carried_by_selic_or_else_by_cdi():

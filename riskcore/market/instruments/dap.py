@@ -16,7 +16,7 @@ from riskcore.market.instruments.instrument import Mark, Quote, stale_mark
 from riskcore.market.instruments.listed import SERIES_PATTERN, Listed, year_and_month
 from riskcore.market.ipca import ANNIVERSARY
 from riskcore.market.legs import Legs
-from riskcore.market.real_curve import DAP_FACE, bond_curve, dap_curve
+from riskcore.market.real_curve import DAP_FACE, dap_curve
 from riskcore.market.series import NO_DATA
 from riskcore.market.snapshot import Market
 from riskcore.market.vna import IPCA, PRO_RATA, PRO_RATA_PER_VNA, Vna
@@ -56,17 +56,19 @@ class Dap(Listed):
         point = point_value(market, market.day)
         if settled := market.dap_prices.get(self.anniversary, NO_DATA).on(market.day):
             return Mark(settled * point.value, "mark", point.doubt)
-        own = dap_curve(market)
+        own, days = dap_curve(market), self.days_to_expiry(market)
+        if own and own.doubt(days):
+            own = None
         if not (curve := own or REAL_RATE.curve(market)):
             raise NotComputable(no_real_curve(self))
         is_fresh = own and own.day == market.day
         doubt = point.doubt if is_fresh else stale_mark(self, own.day if own else None)
-        price = DAP_FACE * math.exp(curve.log_discount(self.days_to_expiry(market)))
+        price = DAP_FACE * math.exp(curve.log_discount(days))
         return Mark(round(price, 2) * point.value, "curve", doubt)
 
     def live_legs(self, market: Market, business_days: int) -> Legs:
         """Where NTN-B has no marks, the real curve is that of DAP and there is no basis."""
-        basis = DAP_BASIS if bond_curve(market, IPCA.name) else None
+        basis = DAP_BASIS if _has_ntnb_marks(market) else None
         value = (self.days_to_expiry(market), self.mark(market).price)
         return real_legs(market, [value], business_days, REAL_RATE, basis)
 
@@ -84,6 +86,13 @@ class Dap(Listed):
         if (days := business.count(day, self.expiry(business))) <= 0:
             raise RiskcoreError(f"{self} has matured by {day}")
         return quote_of([(days, DAP_FACE)], rate, di1_price(rate, days))
+
+
+def _has_ntnb_marks(market: Market) -> bool:
+    return market.memo_today(
+        "has NTN-B marks",
+        lambda: any(bond.kind == IPCA.name and len(r) for bond, r in market.bond_rates.items()),
+    )
 
 
 def point_value(market: Market, day: date) -> Vna:

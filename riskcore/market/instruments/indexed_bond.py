@@ -105,8 +105,11 @@ def implied_vnas(marks: Iterable[PricedMarks], calendars: Calendars) -> Mapping[
     found: dict[str, dict[date, list[float]]] = {}
     for each in marks:
         if isinstance(each.bond, IndexedBond):
-            by_day = found.setdefault(each.bond.indexation.name, {})
-            for day, vna in zip(*implied_by(each, calendars), strict=True):
+            dates, vnas = implied_by(each, calendars)
+            rounded_rates = np.abs(each.rates * 1e4 - np.rint(each.rates * 1e4)) < 1e-6
+            index = each.bond.indexation
+            for day, vna, is_rough in zip(dates, vnas, rounded_rates, strict=False):
+                by_day = found.setdefault(index.rough_name if is_rough else index.name, {})
                 by_day.setdefault(day, []).append(vna)
 
     def agreed(vnas: list[float]) -> float:

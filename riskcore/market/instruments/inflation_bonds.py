@@ -15,7 +15,7 @@ from riskcore.market.instruments.indexed_bond import IndexedBond, Yield
 from riskcore.market.instruments.instrument import stale_mark
 from riskcore.market.ipca import ANNIVERSARY, add_months
 from riskcore.market.legs import CashFlow, Legs
-from riskcore.market.real_curve import RealCurve, bond_curve, bond_curve_on
+from riskcore.market.real_curve import SHORTEST, RealCurve, bond_curve, bond_curve_on
 from riskcore.market.snapshot import Market
 from riskcore.market.vna import IGPM, IPCA
 from riskcore.reason import Reason
@@ -76,15 +76,14 @@ class InflationBond(IndexedBond):
         return real_legs(market, flows, business_days, self.spread_family)
 
     def _yield_without_mark(self, market: Market) -> Yield:
-        marked, kind = last_mark(market, self), self.indexation.name
-        if not (marked and (curve := bond_curve(market, kind))):
-            return Yield(
-                self._yield_on(market, self._curve(market)), "curve", stale_mark(self, None)
-            )
-        day, rate = marked
-        if curve.day != day:
+        if not (marked := last_mark(market, self)):
+            rate = self._yield_on(market, self._curve(market))
+            return Yield(rate, "curve", stale_mark(self, None))
+        (day, rate), kind = marked, self.indexation.name
+        if (curve := bond_curve(market, kind)) and curve.day > day:
             then = bond_curve_on(market, kind, day)
-            rate += self._yield_on(market, curve) - self._yield_on(market, then)
+            if then.business_days[-1] >= SHORTEST:
+                rate += self._yield_on(market, curve) - self._yield_on(market, then)
         return Yield(rate, "curve_and_spread", stale_mark(self, day), self.provider(market))
 
     def _curve(self, market: Market) -> RealCurve:
@@ -139,7 +138,8 @@ class NtnBPrincipal(InflationBond):
             doubt = stale_mark(self, marked[0])
             return Yield(marked[1], "curve_and_spread", doubt, self.provider(market))
         curve = self._curve(market)
-        stale = None if curve.day == market.day else stale_mark(self, curve.day)
+        days = market.business.count(market.day, self.maturity)
+        stale = curve.doubt(days) if curve.day == market.day else stale_mark(self, curve.day)
         return Yield(self._yield_on(market, curve), "curve", stale, f"the curve of {curve.source}")
 
 
