@@ -10,6 +10,7 @@ import pytest
 
 from riskcore.errors import NotComputable
 from riskcore.market.factors.price_index import IPCA_SURPRISE
+from riskcore.market.factors.real_rates import REAL_RATE
 from riskcore.market.instruments.indexed_bond import PricedMarks, implied_vnas
 from riskcore.market.ipca import Ipca
 from riskcore.market.real_curve import ipca_curve
@@ -67,6 +68,28 @@ def test_the_factors_give_each_quoted_instruments_own_pnl(name):
         split = found.split(held)
         explained = split.real_rate + split.inflation
         assert split.rest == pytest.approx(explained, abs=4e-6 * size)
+
+
+def test_beyond_the_last_bond_the_rate_moves_as_at_that_bond():
+    near, far = (REAL_RATE.changes(synthetic(), REAL_RATE.at(days))[1:] for days in (6000, 9000))
+    assert far == pytest.approx(1.5 * near)
+
+
+def test_with_no_vna_an_unchanged_yield_earns_cdi():
+    rates = {b: Series(r.dates, np.full(len(r), 0.06)) for b, r in synthetic().bond_rates.items()}
+    still = changed(bond_rates=rates, implied_vna={}, ipca=Ipca())
+    assert np.abs(REAL_RATE.changes(still, REAL_RATE.at(1000))[1:]).max() < 1e-5
+
+
+def test_the_spread_of_a_still_lft_moves_with_the_truncation_of_its_price():
+    (bond,), held = book({LFT: 1}), book({LFT: 1})
+    dates = synthetic().closes.dates
+    market = changed(bond_rates={bond: Series(dates, np.full(len(dates), 0.000137))})
+    periods = [period(market, row) for row in range(market.today - 20, market.today)]
+    real, explained = np.array(
+        [(p.hypothetical(held), p.risk_theoretical(held)) for p in periods]
+    ).T
+    assert np.std(real - explained) < 0.1 * np.std(real)
 
 
 def test_the_vna_surprises_on_announcements_and_hardly_otherwise():
