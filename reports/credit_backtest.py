@@ -34,6 +34,8 @@ class ScaleBacktest:
     scores: Table
     is_counted: bool
     """Whether every realised rate came with its number of borrowers."""
+    has_undated_matrix: bool
+    """Whether its forecasts may rest on a matrix that was estimated from these very periods."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ def credit_backtests(brief: Brief) -> CreditBacktests:
         map(_score_line, stored.latest_scores(connection, day)),
         key=lambda row: (row["scale"], row["move"], MODELS.index(row["model"])),
     )
+    undated = {name for name, as_of, *_cell in stored.matrix_cells(connection) if as_of == date.min}
     scales = []
     for name, tested in grouped(rows, "scale").items():
         by_model = grouped(tested, "model")
@@ -68,6 +71,7 @@ def credit_backtests(brief: Brief) -> CreditBacktests:
                 last_period=_last_period(_, last),
                 scores=Table(_score_columns(_), grouped(scores, "scale")[name]),
                 is_counted=all(row["counted"] for row in tested),
+                has_undated_matrix=name in undated,
             )
         )
     lead = [Column("scale", _("Scale")), Column("date", _("Period's end"), "date")]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import beta, betabinom, binom
+from scipy.stats import beta, betabinom, binom, norm
 
 from benchmarks.credit_data import Day
 from benchmarks.credit_size import fresh_chances, rejections
@@ -80,6 +80,16 @@ def test_overlapping_periods_count_once_in_the_bias():
     halves = [one(Period(date(number, 6, 30), 12), surprise=3.0) for number in range(2002, 2005)]
     assert bias_test(years + halves) == pytest.approx((1.96, 0.05), abs=1e-4)
     assert bias_test([one(year(2001))]) is None
+
+
+def test_a_ratings_surprise_weighs_by_the_root_of_its_expected_defaults():
+    ratings = [one(year(2001), obligors=n, surprise=z) for n, z in ((10, 4.0), (90, -2.0))]
+    assert bias_test(ratings)[0] == pytest.approx((1 * 4 - 3 * 2) / 4)
+
+
+def test_a_surprise_is_the_normal_score_of_the_outcomes_middle_rank():
+    found = DefaultCount(np.full(100, 0.01), 250).judge(5 / 250, 0.95)
+    assert found.surprise == pytest.approx(norm.ppf(binom.cdf([4, 5], 250, 0.01).mean()))
 
 
 @pytest.mark.parametrize(

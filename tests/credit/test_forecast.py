@@ -9,6 +9,7 @@ import pytest
 from benchmarks.credit_data import Day, factor_market, real_matrix, sp_default_rates
 from benchmarks.credit_forecasts import SPECULATIVE, sp_record
 from riskcore.credit.forecast import Forecast
+from riskcore.credit.hindcast import past_market
 from riskcore.credit.level import DefaultRecord, default_levels, with_hidden_factor
 from riskcore.credit.matrices import cell_error, over_months, square
 from riskcore.credit.models import PAPER_MODELS, Shock
@@ -65,6 +66,39 @@ def test_a_level_worked_by_hand():
     )
     levels = default_levels(record, np.full((2, 1), 1e-4), half_life_years=1)
     assert levels[:, 0] == pytest.approx([1, (1 + 4) / 2, (0.5 + 0.5 * 4 + 1) / 2], rel=2e-3)
+
+
+def test_a_rating_with_few_defaults_borrows_the_level_of_the_scale():
+    """The large rating defaults thrice as forecast. The small one expects 1 default, and has 0."""
+    record = DefaultRecord([year(2001)], np.array([[3e-4, 0]]), np.array([[1e9, 1e4]]))
+    levels = default_levels(record, np.full((1, 2), 1e-4), half_life_years=1)
+    assert levels[-1] == pytest.approx([(1 + 3) / 2, (1 + (0 + 3) / (1 + 1)) / 2], rel=2e-3)
+
+
+def test_overlapping_periods_count_their_defaults_once():
+    """Three years to each half-year cover two years, which weigh as much as the matrix."""
+    periods = [year(2001), Period(date(2002, 6, 30), 12), year(2002)]
+    record = DefaultRecord(periods, np.full((3, 1), 3e-4), np.full((3, 1), 1e9))
+    levels = default_levels(record, np.full((3, 1), 1e-4), half_life_years=1e6)
+    assert levels[:, 0] == pytest.approx([1, 1, (2 + 3) / 3, (1 + 3) / 2], rel=2e-3)
+
+
+def test_a_past_period_sees_nothing_after_its_start(day):
+    period = year(2015)
+    now, then = (
+        past_market(history, period, SETTINGS)
+        for history in (day.history, day.history.until(period.start))
+    )
+    assert now.index.dates[-1] <= np.datetime64(period.start)
+    assert vars(now) | {"index": None} == vars(then) | {"index": None}
+
+
+def test_the_second_year_has_its_own_part_of_each_path(day):
+    paths = day.scenarios("point_in_time", [12, 24])
+    second = paths[24].after(paths[12])
+    for name in ("months", "excess", "variance", "rate_strain"):
+        whole = getattr(paths[24], name)
+        assert getattr(paths[12], name) + getattr(second, name) == pytest.approx(whole)
 
 
 def test_years_without_a_default_never_forecast_none(market):
@@ -127,6 +161,18 @@ def test_the_hidden_factor_widens_the_tail_and_keeps_the_mean():
     chances = with_hidden_factor(np.tile([1e-4, 0.3], (20_000, 1)), 0.4, seed=1)
     assert chances.mean(axis=0) == pytest.approx([1e-4, 0.3], rel=1e-4)
     assert np.log(hazard(chances)).std(axis=0) == pytest.approx(0.4, rel=0.02)
+
+
+def test_a_fitted_hidden_factor_reaches_the_scenarios(day):
+    hidden = replace(day.fit("point_in_time"), hidden_factor=0.6)
+    wide, usual = (
+        np.log(hazard(forecast.default_chances(12))).var(axis=0)
+        for forecast in (
+            Forecast("point_in_time", hidden, day.history),
+            day.forecast("point_in_time"),
+        )
+    )
+    assert wide - usual == pytest.approx(0.6**2, rel=0.1)
 
 
 def test_a_point_of_the_brazilian_rate_raises_the_hazard_by_the_setting(market, day):

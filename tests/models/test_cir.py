@@ -130,6 +130,14 @@ def test_draws_follow_the_real_world_noncentral_chi_square(days):
             assert stats.kstest(half, law.cdf).pvalue > 1e-3
 
 
+def test_shocks_can_take_the_correlation_of_past_moves():
+    wanted = np.array([[1, -0.8, 0.3], [-0.8, 1, -0.5], [0.3, -0.5, 1]])
+    rng = np.random.default_rng(5)
+    past = np.cumsum(rng.multivariate_normal(np.zeros(3), wanted, 5000), axis=0)
+    draws = TABLE_1.correlated_like(past).draw(STATE, 1, 10_000, rng)
+    assert np.corrcoef(draws.T) == pytest.approx(wanted, abs=0.04)
+
+
 def test_paths_come_in_antithetic_pairs():
     first, second = np.split(TABLE_1.draw(STATE, 1, 2000, np.random.default_rng(4)), 2)
     assert np.diag(np.corrcoef(first.T, second.T), 3).max() < -0.97

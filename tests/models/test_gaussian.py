@@ -125,6 +125,11 @@ def test_an_excess_return_is_the_later_price_over_the_forward_less_the_surprise_
     assert fitted.excess_return(4, 10).between(state, later) == pytest.approx(
         (14 / 10) ** 0.5 * overnight, abs=1e-14
     )
+    longest, beyond = (
+        fitted.excess_return(10 + days, 10).between(state, later) - (285 / 10) ** 0.5 * overnight
+        for days in (504, 2520)
+    )
+    assert beyond / 2520 == pytest.approx(longest / 504)
 
 
 @BOTH

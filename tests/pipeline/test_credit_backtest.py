@@ -74,6 +74,8 @@ def test_the_forecast_is_the_one_stored_on_the_first_trading_day(tested):
         assert (row.realised, row.last_rate, row.historical) == pytest.approx(expected[row.rating])
         assert row.lower < row.forecast < row.upper
         assert row.zone == ("red" if row.rating == "B" else "green")
+    intervals = {row.model: (row.lower, row.upper) for row in found if row.rating == "C"}
+    assert intervals["historical"] == pytest.approx(intervals["through_cycle"], abs=0.01)
     scores = rows(tested, "SELECT * FROM risk.credit_score WHERE date = %s AND rating = 'B'", END)
     forecasts = {row.model: row.forecast for row in found if row.rating == "B"}
     assert len(scores) == 5
@@ -146,6 +148,7 @@ def test_yearly_matrices_alone_are_pooled_and_score_their_moves(new_platform, ma
     assert rows(platform, "SELECT DISTINCT realised FROM risk.credit_backtest") == [(0.03,)]
     query = "SELECT rmse FROM risk.credit_score WHERE (move, model) = ('downgrade', 'historical')"
     assert rows(platform, query) == [(pytest.approx(0.11),)] * 2
+    assert "are not out of sample" not in write_daily(platform).read_text("utf-8")
 
 
 def test_a_rating_history_gives_a_year_once_it_reaches_past_it(new_platform, market):
@@ -185,6 +188,7 @@ def test_both_reports_chart_what_had_ended(tested, tmp_path):
     chart = 'aria-label="Forecast and realised default rates on the scale bank"'
     earlier, later = (write_daily(tested, on, tmp_path).read_text("utf-8") for on in (START, DAY))
     assert chart in later
+    assert "are not out of sample" in later
     assert ("period to 2022-12-31" in later, "90.00%" in later) == (True, True)
     assert ("period to 2021-12-31" in earlier, "2022-12-31" in earlier) == (True, False)
     page, book = write_regulatory(
