@@ -156,6 +156,8 @@ def test_a_hedged_bond_keeps_the_risk_of_its_spread(model, marked):
         1e8 * math.exp(-YIELDS[-1] * years) * years * 2.33e-4, rel=0.4
     )
     assert bool(found.doubts) == (marked < 200)
+    # The days before the first mark do not pass for calm ones.
+    assert found.pnl[:100].std() == pytest.approx(found.pnl[-38:].std(), rel=0.4)
 
 
 @pytest.mark.parametrize("model", VAR_MODELS)
