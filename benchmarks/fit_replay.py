@@ -7,6 +7,7 @@ import sys
 import time
 from collections import Counter
 from datetime import date
+from itertools import product
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from riskcore.models.estimation import fit
 from riskcore.models.settings import ModelSettings
 
 _TENORS = (63, 252, 504, 1260)
+_PERIODS = (range(2003, 2015), range(2015, 2022))
+"""The maturities were chosen on the first."""
 
 
 def _replay(name: str, days: list[date]) -> str:
@@ -36,22 +39,20 @@ def _replay(name: str, days: list[date]) -> str:
         errors.append(found.fitted.yields(_TENORS) - market.curves.yields(market.today, _TENORS))
     missed = 1e4 * np.sqrt(np.mean(np.square(errors), axis=0))
     return (
-        f"| `{name}` | {len(days)} | {counts['converged']} "
+        f"| `{name}` | {days[0].year}–{days[-1].year} | {len(days)} | {counts['converged']} "
         f"| {' | '.join(f'{error:.0f}' for error in missed)} | {1e3 * spent / len(days):.0f} ms |"
     )
 
 
 def main() -> None:
     every = int(sys.argv[1]) if len(sys.argv) > 1 else 1
-    days = [
-        day
-        for day in real_market().closes.dates.tolist()
-        if 2003 <= day.year <= 2021 and (12 * day.year + day.month) % every == 0
-    ]
-    print("| Model | Days | Converged | RMS error, bp: 3 months | 1 year | 2 | 5 | CPU a day |")
-    print("|---" * 8 + "|")
-    for name in ("cir", "gaussian"):
-        print(_replay(name, days), flush=True)
+    closes = real_market().closes.dates.tolist()
+    days = [day for day in closes if (12 * day.year + day.month) % every == 0]
+    print("| Model | Years | Days | Converged | Error, bp: 3 months | 1 year | 2 | 5 | CPU a day |")
+    print("|---" * 9 + "|")
+    for name, years in product(("cir", "gaussian"), _PERIODS):
+        if chosen := [day for day in days if day.year in years]:
+            print(_replay(name, chosen), flush=True)
 
 
 if __name__ == "__main__":

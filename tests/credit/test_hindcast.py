@@ -46,7 +46,9 @@ def hindcast(usual, market):
     return Hindcast(dict.fromkeys(YEARS, market), {12: usual}, PERSISTENCE, SETTINGS)
 
 
-@pytest.mark.parametrize(("fall", "variance_ratio", "rate_gap"), [(0.5, 1, 0), (0, 4, 0), (0, 1, 0.05)])
+@pytest.mark.parametrize(
+    ("fall", "variance_ratio", "rate_gap"), [(0.5, 1, 0), (0, 4, 0), (0, 1, 0.05)]
+)
 def test_a_past_market_gives_what_a_simulation_of_it_would(
     day, fit, usual, fall, variance_ratio, rate_gap
 ):
