@@ -64,7 +64,7 @@ def _require(flag: str, value: float | None, low: float, high: float, unit: str)
 
 def _print(found: "CreditScenario") -> None:
     print(
-        f"point_in_time at the close of {found.date}, over {found.horizon_months} months\n"
+        f"point_in_time at the close of {found.date}, on a {found.horizon_months}-month horizon\n"
         f"{found.index} {100 * found.index_change:+g}%, volatility {found.volatility_before:.1%} "
         f"to {found.volatility:.1%}, rates {100 * found.rate_change:+g} points"
     )

@@ -295,6 +295,7 @@ def test_a_matrix_keeps_its_numbers_and_gains_a_unit(rows, unit):
 
 def test_bad_matrices():
     assert "line 3: the row sums to 0.6" in refusal("from,A,B,D\nA,.9,.1,0\nB,.1,.4,.1\n")
+    assert "from B to itself is empty" in refusal("from,A,B,D\nA,90,10,0\nB,10,n/a,10\n")
     assert "C has no column" in refusal("from,A,B,D\nC,.9,.1,0\n")
     assert "must be default" in refusal("from,D,B,A\nA,0,.1,.9\nB,.1,.8,.1\n")
 

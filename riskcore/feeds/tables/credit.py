@@ -68,6 +68,12 @@ def read_cells(table: Table) -> tuple[list[str], list[str], list[list[float]], s
             raise table.error(row, f"{start} has no column (found {', '.join(ratings)})")
     by_column = [table.optional_numbers(at, (0, 1e9), percent=True) for at in columns]
     matrix = [[value or 0.0 for value in row] for row in zip(*by_column, strict=True)]
+    for row, start in enumerate(starts):
+        stays = by_column[ratings.index(spelling[start.casefold()])][row]
+        if stays is None and any(matrix[row]):
+            raise table.error(
+                row, f"the cell from {start} to itself is empty; write 0 if none stay"
+            )
     unit = _unit(table, matrix)
     _require_default_last(table, ratings, starts, matrix)
     return ratings, [spelling[start.casefold()] for start in starts], matrix, unit
