@@ -1,0 +1,132 @@
+"""Marks of debentures and CDBs: a user's table, and ANBIMA's daily file `dbYYMMDD.txt`."""
+
+import re
+from contextlib import suppress
+from datetime import date
+
+from riskcore.errors import RiskcoreError
+from riskcore.feeds.evidence import products_in
+from riskcore.feeds.kind import Doubt, TableKind
+from riskcore.feeds.layout import DATE, Layout
+from riskcore.feeds.rows import Batch, batch, keyed_by
+from riskcore.feeds.sheets import Cell
+from riskcore.feeds.table import Table
+from riskcore.feeds.tables.paper_terms import CODE, kind_named
+from riskcore.feeds.text import key
+from riskcore.market.calendar import Calendars
+from riskcore.market.catalogue import PaperMark, paper_mark
+
+keyed_by("date", "code", "source")(PaperMark)
+
+_USERS = Layout(
+    "marks of private paper",
+    {
+        "date": DATE,
+        "code": CODE,
+        "indicative_rate_pct": "indicative_rate_pct rate_pct | taxa_indicativa",
+        "pu": "pu",
+        "kind": "kind",
+    },
+    ("date", "code", "indicative_rate_pct pu"),
+    from_flags=("date",),
+)
+_ANBIMA_COLUMNS = {
+    "code": "| codigo",
+    "terms": "| indice_correcao",
+    "repricing": "| repac_venc",
+    "indicative_rate_pct": "| taxa_indicativa",
+    "pu": "| pu",
+}
+_ANBIMA = Layout("ANBIMA's debenture marks", _ANBIMA_COLUMNS, tuple(_ANBIMA_COLUMNS))
+_KINDS_IN_TERMS = {
+    "cdi_plus": r"di_\d.*",
+    "pct_cdi": r".*_pct_do_di",
+    "ipca_plus": r"ipca_.*",
+    "fixed": r"pre.*",
+    "igpm_plus": r"igp_?m.*",
+}
+
+
+def read_users(table: Table, _: Calendars) -> list[Batch]:
+    return [_marks(table, "user", table.market_dates("date"), table.parsed("kind", kind_named))]
+
+
+def read_anbima(table: Table, calendars: Calendars) -> list[Batch]:
+    day = _date_of(table)
+    if not calendars.business(day).is_open(day):
+        raise RiskcoreError(f"{table.name}: is dated {day}, which is not a business day")
+    return [_marks(table, "anbima", [day] * len(table), table.parsed("terms", _kind_in_terms))]
+
+
+def _marks(table: Table, source: str, days: list[date], kinds: list[str | None]) -> Batch:
+    def mark(
+        day: date, code: str, percent: float | None, pu: float | None, kind: str | None
+    ) -> PaperMark | None:
+        if percent is None and pu is None:
+            return None
+        rate = None if percent is None else round(percent / 100, 14)
+        return paper_mark(day, code, source, rate=rate, pu=pu, kind=kind or "")
+
+    percents = table.optional_numbers("indicative_rate_pct", (-90, 10_000), percent=True)
+    prices = table.optional_numbers("pu", (0, 1e13))
+    built = table.build(mark, days, table.texts("code"), percents, prices, kinds)
+    if not (rows := [(line, row) for line, row in built if row]):
+        raise RiskcoreError(f"{table.name}: has no rate and no PU")
+    unmarked = len(built) - len(rows)
+    notes = [f"{unmarked:,} row(s) with no rate and no PU were left out"] if unmarked else []
+    return batch(table.name, table.layout.title, rows, notes)
+
+
+def _date_of(table: Table) -> date:
+    """The file holds no date: only its name does."""
+    named, given = None, table.options.day
+    if match := re.search(r"(?<![a-z])db(\d\d)(\d\d)(\d\d)(?!\d)", table.sheet.stem.lower()):
+        with suppress(ValueError):
+            named = date(2000 + int(match[1]), int(match[2]), int(match[3]))
+    if named and given and named != given:
+        raise RiskcoreError(f"{table.name}: its name says {named}, but --date is {given}")
+    if day := named or given:
+        return day
+    raise RiskcoreError(
+        f"{table.name}: ANBIMA's debenture file is dated by its name alone. "
+        "Name it like db250211.txt, or give --date"
+    )
+
+
+def _kind_in_terms(cell: Cell) -> str | None:
+    words = key(str(cell))
+    return next((k for k, pattern in _KINDS_IN_TERMS.items() if re.fullmatch(pattern, words)), None)
+
+
+def _of_listed_products(table: Table) -> Doubt | None:
+    """A debenture's code may look like a future's, such as ENGF27, but not every one will."""
+    cells = table.cells("code")
+    found = list(products_in(table, "code"))
+    for product, row, _ in found:
+        if product in ("DI1", "DAP") or len(product) > 3 or product.startswith(("LTN", "LFT")):
+            return Doubt(f"{cells[row]} is of {product}", row, is_proof=True)
+    if any(re.fullmatch(r"[FGHJKMNQUVXZ]\d\d", str(cell)) for cell in cells):
+        return Doubt("its codes are the months of futures")
+    if len(found) == len(set(cells)):
+        return Doubt(f"{cells[found[0][1]]} looks like a future", found[0][1])
+    return None
+
+
+MARKS = TableKind(
+    name="paper-marks",
+    layout=_USERS,
+    read=read_users,
+    example="date,code,indicative_rate_pct,pu\n2025-03-14,ALFA11,1.1025,1064.125031\n"
+    "2025-03-14,BETA12,7.9041,1003.550712\n",
+    is_market_data=True,
+    doubts=(_of_listed_products,),
+)
+ANBIMA = TableKind(
+    name="anbima-debentures",
+    layout=_ANBIMA,
+    read=read_anbima,
+    example="Codigo,Repac./Venc.,Indice/Correcao,Taxa Indicativa,PU\n"
+    "ALFA11,15/03/2029,DI + 1.25%,1.1025,1064.125031\n",
+    is_market_data=True,
+    is_publishers=True,
+)

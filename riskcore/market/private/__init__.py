@@ -1,0 +1,1 @@
+"""The accrual, payments and prices of debentures, CDBs, swaps and repos."""
