@@ -23,9 +23,11 @@ from riskcore.market.terms import Paper
 from riskcore.numeric import FloatArray
 
 OWN_MARKS = "own marks"
-_OF_CODE = "marks of "
+_WITH = " with "
 
-# Measured across ANBIMA's marks by `benchmarks/private_spreads.py`.
+# Fitted to the indices up to 2016, and measured across ANBIMA's marks of 2026; see
+# `benchmarks/private_spreads.py`.
+MOMENTUM = {IDA_DI: Momentum(share=0.65, decay=0.85), IDA_IPCA: Momentum(share=0.3, decay=0.15)}
 _RESIDUAL_SHARE = 0.025
 _RESIDUAL_FLOOR = {IDA_DI: 1 * BASIS_POINT, IDA_IPCA: 3 * BASIS_POINT}
 _DEGREES_OF_FREEDOM = 4
@@ -33,7 +35,7 @@ _QUANTILES = 250
 
 
 class PrivateSpreads(Family):
-    """A member is an index, or the marks of one code."""
+    """A member is an index, or a code with its index: `ALFA11 with IDA-DI`."""
 
     name = "private_spread"
     risk_class = "credit_spread"
@@ -43,15 +45,18 @@ class PrivateSpreads(Family):
         | {"paper_terms", "amortisation", "paper_mark", "debenture_index"}
     )
     vertices = DI.vertices
-    momentum = Momentum(share=0.5, decay=0.8)
+
+    def momentum_of(self, factor: Factor) -> Momentum:
+        """Marks are smoothed, so their moves persist. Many papers together make their index."""
+        return MOMENTUM[factor.member.rpartition(_WITH)[2]]
 
     def changes(self, market: Market, factor: Factor) -> FloatArray:
-        if factor.member in (IDA_DI, IDA_IPCA):
-            return index_changes(market, factor.member)
-        if not (paper := market.private.paper(factor.member.removeprefix(_OF_CODE))):
-            return np.full(len(market.closes), np.nan)
-        own = own_changes(market, paper)
-        return np.where(np.isnan(own), index_changes(market, index_of(paper)), own)
+        code, _, index = factor.member.rpartition(_WITH)
+        changes = index_changes(market, index)
+        if paper := market.private.paper(code):
+            own = own_changes(market, paper)
+            return np.where(np.isnan(own), changes, own)
+        return changes
 
     def bump(self, market: Market, factor: Factor, units: FloatArray) -> FloatArray:
         return np.log1p(units * BASIS_POINT)
@@ -106,7 +111,7 @@ def spread_loadings(market: Market, paper: Paper, business_days: int) -> Loading
     """Those of a payment with one year to run, of paper that matures in `business_days`."""
     code, source = paper.terms.code, spread_source(market, paper)
     if source == OWN_MARKS:
-        return ((Factor(PRIVATE_SPREAD.name, business_days, _OF_CODE + code), -1.0),)
+        return ((Factor(PRIVATE_SPREAD.name, business_days, code + _WITH + index_of(paper)), -1.0),)
     deviation = residual_deviation(source, valuation(market, paper).spread or 0.0)
     return (
         (Factor(PRIVATE_SPREAD.name, business_days, source), -1.0),
