@@ -8,6 +8,7 @@ from riskcore.errors import RiskcoreError
 from riskcore.feeds.evidence import products_in
 from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, Layout
+from riskcore.feeds.quotes import is_contract_code
 from riskcore.feeds.rows import Batch, batch, keyed_by
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table
@@ -105,7 +106,7 @@ def _of_listed_products(table: Table) -> Doubt | None:
     for product, row, _ in found:
         if product in ("DI1", "DAP") or len(product) > 3 or product.startswith(("LTN", "LFT")):
             return Doubt(f"{cells[row]} is of {product}", row, is_proof=True)
-    if any(re.fullmatch(r"[FGHJKMNQUVXZ]\d\d", str(cell)) for cell in cells):
+    if any(is_contract_code(str(cell)) for cell in set(cells)):
         return Doubt("its codes are the months of futures")
     if len(found) == len(set(cells)):
         return Doubt(f"{cells[found[0][1]]} looks like a future", found[0][1])
