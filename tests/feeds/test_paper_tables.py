@@ -61,6 +61,12 @@ def test_missing_or_contradictory_terms_are_refused(line, cause):
     assert cause in message
 
 
+@pytest.mark.parametrize("header", ["Periodicidade", "coupon_frequency", "Amortização"])
+def test_terms_in_a_column_that_is_not_read_are_not_dropped(header):
+    table = f"code,kind,coupon_pct,face_at_issue,accrual_start,maturity,{header}\n"
+    assert f"{header} is not read" in refusal(f"{table}A11,fixed,12,1000,2024-03-15,2029-03-15,6\n")
+
+
 def test_two_sets_of_terms_for_one_code_are_refused():
     lines = "".join(f"A11,fixed,{rate},1000,2024-03-15,2029-03-15,,,\n" for rate in (12, 13))
     assert "line 2 and line 3: A11" in refusal(f"{HEADER}\n{lines}")

@@ -21,7 +21,9 @@ def check_paper_marks(
 ) -> Suspects:
     day = today[0].date
     if not known.calendars.business(day).is_open(day):
-        closed = Reason("not_business_day", "{day} is not a business day", day=day)
+        closed = Reason(
+            "marked_on_holiday", "no paper is marked on {day}, which is not a business day", day=day
+        )
         return dict.fromkeys(today, closed)
     if not is_recent(before, day):
         return {}
@@ -53,9 +55,9 @@ def check_indices(
 
 def _jumped(name: str, value: float, last: float, before: PaperMark | IndexLevel) -> Reason:
     return Reason(
-        "level_jumped",
-        "{series} is {value:,g} after {before:,g} on {day}; check its unit",
-        series=name,
+        "price_jumped",
+        "{code} is {value:,g} after {before:,g} on {day}; check its decimal mark",
+        code=name,
         value=value,
         before=last,
         day=before.date,

@@ -5,15 +5,16 @@ from contextlib import suppress
 from datetime import date
 
 from riskcore.errors import RiskcoreError
-from riskcore.feeds.evidence import products_in
+from riskcore.feeds.evidence import ignored_header, products_in
 from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, Layout
+from riskcore.feeds.products import BONDS, FUTURES
 from riskcore.feeds.quotes import is_contract_code
 from riskcore.feeds.rows import Batch, batch, keyed_by
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table
 from riskcore.feeds.tables.paper_terms import CODE, kind_named
-from riskcore.feeds.text import key
+from riskcore.feeds.text import key, shown
 from riskcore.market.calendar import Calendars
 from riskcore.market.catalogue import PaperMark, paper_mark
 
@@ -38,7 +39,13 @@ _ANBIMA_COLUMNS = {
     "indicative_rate_pct": "| taxa_indicativa",
     "pu": "| pu",
 }
-_ANBIMA = Layout("ANBIMA's debenture marks", _ANBIMA_COLUMNS, tuple(_ANBIMA_COLUMNS))
+_ANBIMA = Layout(
+    "ANBIMA's debenture marks",
+    {**_ANBIMA_COLUMNS, "date": DATE},
+    tuple(_ANBIMA_COLUMNS),
+    from_flags=("date",),
+)
+_LISTED = {product.name for product in (*BONDS, *FUTURES)}
 _KINDS_IN_TERMS = {
     "cdi_plus": r"di_\d.*",
     "pct_cdi": r".*_pct_do_di",
@@ -52,11 +59,10 @@ def read_users(table: Table, _: Calendars) -> list[Batch]:
     return [_marks(table, "user", table.market_dates("date"), table.parsed("kind", kind_named))]
 
 
-def read_anbima(table: Table, calendars: Calendars) -> list[Batch]:
-    day = _date_of(table)
-    if not calendars.business(day).is_open(day):
-        raise RiskcoreError(f"{table.name}: is dated {day}, which is not a business day")
-    return [_marks(table, "anbima", [day] * len(table), table.parsed("terms", _kind_in_terms))]
+def read_anbima(table: Table, _: Calendars) -> list[Batch]:
+    """A user who joins several days' files adds a column for the date."""
+    days = table.market_dates("date") if table.has("date") else [_date_of(table)] * len(table)
+    return [_marks(table, "anbima", days, table.parsed("terms", _kind_in_terms))]
 
 
 def _marks(table: Table, source: str, days: list[date], kinds: list[str | None]) -> Batch:
@@ -100,16 +106,16 @@ def _kind_in_terms(cell: Cell) -> str | None:
 
 
 def _of_listed_products(table: Table) -> Doubt | None:
-    """A debenture's code may look like a future's, such as ENGF27, but not every one will."""
-    cells = table.cells("code")
-    found = list(products_in(table, "code"))
-    for product, row, _ in found:
-        if product in ("DI1", "DAP") or len(product) > 3 or product.startswith(("LTN", "LFT")):
-            return Doubt(f"{cells[row]} is of {product}", row, is_proof=True)
-    if any(is_contract_code(str(cell)) for cell in set(cells)):
-        return Doubt("its codes are the months of futures")
-    if len(found) == len(set(cells)):
-        return Doubt(f"{cells[found[0][1]]} looks like a future", found[0][1])
+    """A paper's code may look like a future's, such as ENGF27 or ABC12, but not every one will."""
+    for at in (table.positions["code"], *table.others()):
+        for product, row, is_code in products_in(table, at):
+            if product in _LISTED and (is_code or at == table.positions["code"]):
+                seen = f"{table.header(at)} is {shown(table.cells(at)[row])}"
+                is_proof = at == table.positions["code"]
+                return Doubt(f"{seen}, which is of {product}", row, is_proof=is_proof)
+    codes = set(map(str, table.cells("code")))
+    if all(map(is_contract_code, codes)) or len(list(products_in(table, "code"))) == len(codes):
+        return Doubt("its codes look like those of futures")
     return None
 
 
@@ -117,17 +123,21 @@ MARKS = TableKind(
     name="paper-marks",
     layout=_USERS,
     read=read_users,
-    example="date,code,indicative_rate_pct,pu\n2025-03-14,ALFA11,1.1025,1064.125031\n"
-    "2025-03-14,BETA12,7.9041,1003.550712\n",
+    example="date,code,indicative_rate_pct\n2025-03-14,ALFA11,1.1025\n2025-03-14,BETA12,7.9041\n",
     is_market_data=True,
-    doubts=(_of_listed_products,),
+    doubts=(
+        _of_listed_products,
+        ignored_header("bond(_type)?|(tipo_)?titulo", "bond marks"),
+        ignored_header("amorti.*", "amortisations"),
+        ignored_header("repac_venc|indice_correcao", _ANBIMA.title),
+    ),
 )
 ANBIMA = TableKind(
     name="anbima-debentures",
     layout=_ANBIMA,
     read=read_anbima,
-    example="Codigo,Repac./Venc.,Indice/Correcao,Taxa Indicativa,PU\n"
-    "ALFA11,15/03/2029,DI + 1.25%,1.1025,1064.125031\n",
+    example="Data,Codigo,Repac./Venc.,Indice/Correcao,Taxa Indicativa,PU\n"
+    "14/03/2025,ALFA11,15/03/2029,DI + 1.25%,1.1025,1064.125031\n",
     is_market_data=True,
     is_publishers=True,
 )

@@ -10,7 +10,7 @@ from datetime import date
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import limits
 from riskcore.feeds.evidence import ignored_header
-from riskcore.feeds.kind import TableKind
+from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import MATURITY, RATING, Layout
 from riskcore.feeds.names import instrument_named
 from riskcore.feeds.rows import Batch, batch, keyed_by
@@ -186,16 +186,27 @@ def _isin(cell: Cell) -> str:
     return isin
 
 
+def _unread_terms(table: Table) -> Doubt | None:
+    """Without its coupons or its amortisations, paper would pass for a bullet."""
+    for at in table.others():
+        header = key(table.headers[at])
+        if re.search("amorti", header):
+            return Doubt(f"{table.header(at)} is not read: amortisations need their own table")
+        if re.search("freq|periodic|meses|months", header) and not table.has("coupon_months"):
+            return Doubt(f"{table.header(at)} is not read: head it coupon_months, in months")
+    return None
+
+
 TERMS = TableKind(
     name="terms",
     layout=_TERMS,
     read=read_terms,
-    example="code,kind,coupon_pct,face_at_issue,accrual_start,maturity,coupon_months\n"
-    "ALFA11,cdi_plus,1.25,1000,2024-03-15,2029-03-15,6\n"
-    "BETA12,ipca_plus,6.5,1000,2023-10-16,2033-10-15,12\n",
+    example="code,kind,coupon_pct,face_at_issue,accrual_start,maturity\n"
+    "ALFA11,cdi_plus,1.25,1000,2024-03-15,2029-03-15\n"
+    "BETA12,ipca_plus,6.5,1000,2023-10-16,2033-10-15\n",
     is_market_data=False,
     signs=("accrual_start",),
-    doubts=(ignored_header("quantity|quantidade|qtde?|qty", "positions"),),
+    doubts=(ignored_header("quantity|quantidade|qtde?|qty", "positions"), _unread_terms),
 )
 AMORTISATIONS = TableKind(
     name="amortisations",
@@ -204,4 +215,5 @@ AMORTISATIONS = TableKind(
     example="code,date,amortisation_pct\nALFA11,2028-03-15,50\nALFA11,2029-03-15,50\n",
     is_market_data=False,
     signs=("amortisation_pct",),
+    doubts=(ignored_header(".*indicativ.*", "marks"),),
 )

@@ -40,8 +40,14 @@ class Code(Instrument):
         raise self._no_terms(start)
 
     def _no_terms(self, market: Market) -> NotComputable:
-        english = "{code} has no terms in force on {day}; check their as_of and accrual_start"
-        return NotComputable(Reason("no_terms", english, code=self.code, day=market.day))
+        return NotComputable(
+            Reason(
+                "no_terms",
+                "{code} has no terms in force on {day}; check their as_of and accrual_start",
+                code=self.code,
+                day=market.day,
+            )
+        )
 
 
 @dataclass(frozen=True)

@@ -35,9 +35,9 @@ class Repo(SinglePayment):
             flows = [(days, self.settlement(market, self.terms.maturity))]
             return discounted_legs(market, price, flows, business_days)
         funded = price * market.cdi_factor**business_days
-        margin = selic_over_cdi(market) if self.terms.indexed_to == "selic" else 1.0
-        value = funded * margin ** (self.terms.coupon * min(business_days, days))
-        return Legs(value - funded, (self._floating(market)._replace(value=value),))
+        lead = selic_over_cdi(market) if self.terms.indexed_to == "selic" else 1.0
+        margin = funded * (lead ** (self.terms.coupon * min(business_days, days)) - 1)
+        return Legs(0.0, (self._floating(market)._replace(value=funded),), margin=margin)
 
     def _accrued(self, market: Market, day: date) -> float:
         terms = self.terms

@@ -58,9 +58,15 @@ def _issuers(market: Market, book: Book, findings: Findings) -> list[Issuer]:
         try:
             valued = valuation(market, paper)
         except NotComputable as error:
-            english = "{code} is left out of the credit losses: {reason}"
-            left_out = Reason("paper_left_out", english, code=terms.code, reason=error.reason)
-            findings.add("flagged", left_out)
+            findings.add(
+                "flagged",
+                Reason(
+                    "paper_left_out",
+                    "{code} is left out of the credit losses: {reason}",
+                    code=terms.code,
+                    reason=error.reason,
+                ),
+            )
             continue
         # Basel's jump to default (MAR22.11): what the price has already lost is not lost again.
         loss = max(valued.price - (1 - terms.lgd) * valued.flows.par, 0.0)
