@@ -41,7 +41,7 @@ _ANBIMA_COLUMNS = {
 }
 _ANBIMA = Layout(
     "ANBIMA's debenture marks",
-    {**_ANBIMA_COLUMNS, "date": DATE},
+    {**_ANBIMA_COLUMNS, "date": f"{DATE} data_do_arquivo"},
     tuple(_ANBIMA_COLUMNS),
     from_flags=("date",),
 )
@@ -136,7 +136,7 @@ ANBIMA = TableKind(
     name="anbima-debentures",
     layout=_ANBIMA,
     read=read_anbima,
-    example="Data,Codigo,Repac./Venc.,Indice/Correcao,Taxa Indicativa,PU\n"
+    example="Data do arquivo,Codigo,Repac./Venc.,Indice/Correcao,Taxa Indicativa,PU\n"
     "14/03/2025,ALFA11,15/03/2029,DI + 1.25%,1.1025,1064.125031\n",
     is_market_data=True,
     is_publishers=True,
