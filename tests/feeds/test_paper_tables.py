@@ -1,25 +1,17 @@
 """The tables of terms, amortisations and marks, ANBIMA's debenture file and the IDA indices."""
 
-import io
 from datetime import date
 
-import openpyxl
 import pytest
 
 from riskcore.market.terms import ALWAYS
 from tests.feeds.files import read, refusal
+from tests.feeds.paper_files import ANBIMA, index_history
 from tests.real import shared
 
 HEADER = (
     "code,kind,coupon_pct,face_at_issue,accrual_start,maturity,first_coupon,coupon_months,index"
 )
-ANBIMA = (
-    "ANBIMA - Associação\r\n\r\n"
-    "Código@Nome@Repac./  Venc.@Índice/ Correção@Taxa de Compra@Taxa Indicativa@PU@Duration\r\n"
-    "ALFA11@ALFA S.A. (*)@02/10/2030@DI + 1,6%@1,6@1,4633@1044,107358@756,71\r\n"
-    "BETA12@BETA S.A.@15/12/2034@110% do DI@--@112,5@N/D@N/D\r\n"
-    "GAMA13@GAMA S.A.@15/12/2034@IPCA + 4,8304%@--@--@N/D@N/D\r\n"
-).encode("latin-1")
 
 
 def test_terms_in_portuguese():
@@ -104,12 +96,9 @@ def test_futures_are_not_taken_for_paper():
 
 
 def test_an_index_history_as_anbima_serves_it():
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["Índice", "Data de Referência", "Número Índice", "Duration (d.u.)", "PMR"])
-    book.active.append(["IDA-DI", date(2009, 1, 2), 754.837, None, None])
-    book.active.append(["IDA - DI", date(2009, 1, 5), 755.572589, 512, None])
-    book.save(stream)
-    rows = read(stream.getvalue(), "IDADI-HISTORICO.xls")
+    first = ("IDA-DI", date(2009, 1, 2), 754.837, None)
+    history = index_history(first, ("IDA - DI", date(2009, 1, 5), 755.572589, 512))
+    rows = read(history, "IDADI-HISTORICO.xls")
     assert rows == [(date(2009, 1, 5), "IDA-DI", 755.572589, 512)]
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.debenture_prices import TOLERANCES, repriced
@@ -76,6 +76,7 @@ def test_coupons_keep_their_day_past_a_short_month_and_move_off_holidays():
     assert paid == [date(2024, 2, 29), date(2024, 9, 2), date(2025, 2, 28), date(2025, 9, 1)]
 
 
+@settings(phases=[Phase.generate])  # Shrinking a failure would take minutes.
 @given(
     kind=st.sampled_from(PAPER_KINDS),
     start=st.integers(25, 100),
@@ -186,6 +187,17 @@ def test_the_legs_explain_the_pnl_through_a_coupon_and_an_amortisation(kind):
         assert abs(split.spread) > 0.1
         unexplained = split.rest - split.real_rate - split.inflation
         assert abs(unexplained) < 0.25 * abs(split.spread)
+
+
+@pytest.mark.parametrize("kind", ["cdi_plus", "pct_cdi"])
+def test_at_an_unchanged_rate_its_pnl_is_its_carry(kind):
+    marks = [(day(row), COUPONS[kind]) for row in (100, 101)]
+    instrument, market = holding(paper(kind, coupon_months=6), marks=marks)
+    over = period(market, day(100), day(101))
+    assert over.hypothetical({instrument: 1.0}) > 0.04
+    assert over.split({instrument: 1.0}).carry == pytest.approx(
+        over.hypothetical({instrument: 1.0}), rel=1e-3
+    )
 
 
 @every_kind

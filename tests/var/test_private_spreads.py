@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 from benchmarks import private_spreads as measured
-from riskcore.market.catalogue import IDA_DI, IDA_IPCA, paper_mark
+from riskcore.market.catalogue import IDA_DI, IDA_IPCA, DebentureIndex, paper_mark
 from riskcore.market.factors.debenture_indices import index_changes
+from riskcore.market.factors.di import cdi_index
 from riskcore.market.factors.own_marks import own_changes
 from riskcore.market.factors.private_spreads import MOMENTUM, spread_source
 from riskcore.market.instruments.by_code import described
 from riskcore.market.private.flows import Flows
+from riskcore.market.series import Series
 from riskcore.market.terms import terms
 from riskcore.var.engine import Engine, Request, build_model
 from riskcore.var.sensitivity import sensitivities
@@ -42,6 +44,17 @@ def test_an_index_gives_back_the_spread_that_made_it():
     on_di, on_ipca = (index_changes(history(), name)[60:] for name in (IDA_DI, IDA_IPCA))
     assert np.corrcoef(on_di, on_ipca)[0, 1] > 0.99
     assert np.std(on_ipca) / np.std(on_di) == pytest.approx(0.5, rel=0.02)
+
+
+def test_an_index_that_only_earns_its_spread_shows_no_change():
+    dates, (days, log_cdi) = history().closes.dates, cdi_index(history())
+    levels = Series(dates, 1000 * np.exp(log_cdi + 0.02 * days / 252))
+    steady = DebentureIndex(levels, Series(dates, np.full(len(dates), 504.0)))
+    instrument, market = holding(cdb(), indices={IDA_DI: steady})
+    np.testing.assert_allclose(index_changes(market, IDA_DI)[1:], 0, atol=1e-12)
+    # The residual is then the only risk, and it grows with the root of the horizon.
+    one, ten = (forecast(market, {instrument: 1.0}, horizon, "hs250") for horizon in (1, 10))
+    assert np.std(ten.pnl) / np.std(one.pnl) == pytest.approx(np.sqrt(10), rel=0.02)
 
 
 def test_no_change_of_an_index_depends_on_a_later_close():
