@@ -26,6 +26,8 @@ BENCHMARKS = {
     "fit_recovery": (),
     "fit_replay": (),
     "indexed_var": (),
+    "debenture_prices": (),
+    "private_spreads": (),
     "backtest_size": (),
     "credit_accuracy": (),
     "credit_forecasts": (),

@@ -8,6 +8,7 @@ for _area in (
     "isins",
     "curve",
     "inflation",
+    "private_paper",
     "options",
     "models",
     "var",

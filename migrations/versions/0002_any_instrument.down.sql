@@ -8,18 +8,20 @@ DROP VIEW
     risk.rating_event, risk.rating_event_versions, risk.loan, risk.loan_versions, risk.isin,
     risk.isin_versions, risk.curve, risk.curve_versions, risk.ipca, risk.ipca_versions,
     risk.ipca_projection, risk.ipca_projection_versions, risk.dap_settlement,
-    risk.dap_settlement_versions, risk.real_curve, risk.real_curve_versions, risk.option_vol,
-    risk.option_vol_versions, risk.implied_vol, risk.implied_vol_versions, risk.model_fit,
-    risk.model_fit_versions, risk.model_parameter, risk.model_parameter_versions,
-    risk.model_error, risk.model_error_versions, risk.yield_statistic,
-    risk.yield_statistic_versions, risk.principal_component, risk.principal_component_versions,
-    risk.campbell_shiller, risk.campbell_shiller_versions, risk.state_weight,
-    risk.state_weight_versions, risk.risk_premium, risk.risk_premium_versions, risk.var,
-    risk.var_versions, risk.pnl, risk.pnl_versions, risk.stressed_var,
-    risk.stressed_var_versions, risk.position_var, risk.position_var_versions,
-    risk.var_scenario, risk.var_scenario_versions, risk.firm_var, risk.firm_var_versions,
-    risk.firm_contribution, risk.firm_contribution_versions, risk.pnl_split,
-    risk.pnl_split_versions, risk.position_value, risk.position_value_versions,
+    risk.dap_settlement_versions, risk.real_curve, risk.real_curve_versions, risk.paper_terms,
+    risk.paper_terms_versions, risk.amortisation, risk.amortisation_versions, risk.paper_mark,
+    risk.paper_mark_versions, risk.debenture_index, risk.debenture_index_versions,
+    risk.paper_value, risk.paper_value_versions, risk.option_vol, risk.option_vol_versions,
+    risk.implied_vol, risk.implied_vol_versions, risk.model_fit, risk.model_fit_versions,
+    risk.model_parameter, risk.model_parameter_versions, risk.model_error,
+    risk.model_error_versions, risk.yield_statistic, risk.yield_statistic_versions,
+    risk.principal_component, risk.principal_component_versions, risk.campbell_shiller,
+    risk.campbell_shiller_versions, risk.state_weight, risk.state_weight_versions,
+    risk.risk_premium, risk.risk_premium_versions, risk.var, risk.var_versions, risk.pnl,
+    risk.pnl_versions, risk.stressed_var, risk.stressed_var_versions, risk.position_var,
+    risk.position_var_versions, risk.var_scenario, risk.var_scenario_versions, risk.firm_var,
+    risk.firm_var_versions, risk.firm_contribution, risk.firm_contribution_versions,
+    risk.pnl_split, risk.pnl_split_versions, risk.position_value, risk.position_value_versions,
     risk.sensitivity, risk.sensitivity_versions, risk.dv01, risk.dv01_versions, risk.stress,
     risk.stress_versions, risk.backtest, risk.backtest_versions, risk.model_ranking,
     risk.model_ranking_versions, risk.fitted_quantile, risk.fitted_quantile_versions,
@@ -60,12 +62,17 @@ DROP TABLE core.realised_transition;
 DROP TABLE core.realised_default;
 DROP TABLE core.real_curve;
 DROP TABLE core.position_value;
+DROP TABLE core.paper_value;
+DROP TABLE core.paper_terms;
+DROP TABLE core.paper_mark;
 DROP TABLE core.migration_backtest;
 DROP TABLE core.isin;
 DROP TABLE core.ipca_projection;
 DROP TABLE core.ipca;
+DROP TABLE core.debenture_index;
 DROP TABLE core.dap_settlement;
 DROP TABLE core.credit_sensitivity;
 DROP TABLE core.credit_score;
 DROP TABLE core.credit_backtest;
+DROP TABLE core.amortisation;
 DROP TABLE core.reason;

@@ -48,6 +48,17 @@ def anbima(settings: FetchSettings, day: date) -> Address:
     return Address(name, f"{settings.anbima_url.rstrip('/')}/{name}", _not_text_or_absent)
 
 
+def debentures(settings: FetchSettings, day: date) -> Address:
+    name = f"db{day:%y%m%d}.txt"
+    return Address(name, f"{settings.debentures_url.rstrip('/')}/{name}", _not_text_or_absent)
+
+
+def debenture_indices(settings: FetchSettings) -> list[Address]:
+    """Despite their names they are xlsx workbooks, which are zips."""
+    names = ("IDADI-HISTORICO.xls", "IDAIPCA-HISTORICO.xls")
+    return [Address(n, f"{settings.indices_url.rstrip('/')}/{n}", _not_a_zip) for n in names]
+
+
 def sgs(
     series: str, settings: FetchSettings, first: date, last: date
 ) -> Iterator[tuple[date, Address]]:

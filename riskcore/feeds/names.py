@@ -25,6 +25,8 @@ from riskcore.feeds.products import (
 from riskcore.feeds.text import folded, shown, tidy
 from riskcore.market.calendar import calendars
 from riskcore.market.holidays import FIRST_YEAR, LAST_YEAR
+from riskcore.market.instruments.by_code import is_code
+from riskcore.market.instruments.coded import Code
 from riskcore.market.instruments.instrument import Instrument
 from riskcore.market.instruments.listed import MONTH_CODES
 from riskcore.market.instruments.registry import parse_instrument
@@ -45,12 +47,15 @@ class Naming:
     order: DateOrder | None = None
     """The order of day and month in the rest of the file."""
     isins: Mapping[str, str] = field(default_factory=dict)
-    """The bond of each ISIN that is known."""
+    """The instrument of each ISIN that is known, and of each code that has terms."""
 
 
 def instrument_named(text: str, naming: Naming | None = None) -> Instrument:
     """The instrument that `text` names, in any usual spelling."""
-    return parse_instrument(shown(canonical_name(text, naming or Naming())))
+    naming = naming or Naming()
+    if (known := naming.isins.get(tidy(text).upper())) and is_code(known):
+        return Code(known)
+    return parse_instrument(shown(canonical_name(text, naming)))
 
 
 def canonical_name(text: str, naming: Naming) -> str:

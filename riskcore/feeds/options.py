@@ -44,4 +44,4 @@ class ReadOptions:
     replace: bool = False
     """A table may replace a publisher's prices, or a snapshot that is loaded with it."""
     isins: Mapping[str, str] = field(default_factory=dict, compare=False)
-    """No flag: the bond of each ISIN that a loaded file has explained."""
+    """No flag: the instrument of each ISIN or code that a loaded file has explained."""

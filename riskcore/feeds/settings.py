@@ -24,6 +24,8 @@ Source = Literal[
     "selic",
     "ipca",
     "factors",
+    "debentures",
+    "debenture_indices",
 ]
 Factor = Literal["brl_usd", "us_rate", "oil", "sp500", "gold", "ibovespa"]
 
@@ -138,10 +140,11 @@ class FetchSettings(Section):
     """Downloads from the publishers."""
 
     sources: tuple[Source, ...] = Field(
-        default=get_args(Source),
+        default=tuple(name for name in get_args(Source) if not name.startswith("debenture")),
         description="What to download: DI1 and DAP settlements, the bonds' curves, indicators and "
         "option premiums from B3, bond marks from ANBIMA and, for days left without, Tesouro "
-        "Direto, CDI and Selic from Banco Central, IPCA from IBGE, factors from FRED.",
+        "Direto, CDI and Selic from Banco Central, IPCA from IBGE, factors from FRED. "
+        'For private paper, add "debentures" and "debenture_indices", from ANBIMA.',
     )
     b3_url: Address = Field(
         default="https://www.b3.com.br/pesquisapregao/download", description="B3's daily files."
@@ -154,6 +157,15 @@ class FetchSettings(Section):
         default=10,
         ge=1,
         description="How many of a range's last business days to ask ANBIMA for. It keeps about 5.",
+    )
+    debentures_url: Address = Field(
+        default="https://www.anbima.com.br/informacoes/merc-sec-debentures/arqs",
+        description="The folder of ANBIMA's daily files of debentures.",
+    )
+    indices_url: Address = Field(
+        default="https://s3-data-prd-use1-precos.s3.us-east-1.amazonaws.com/arquivos/"
+        "indices-historico",
+        description="The folder of the histories of ANBIMA's indices.",
     )
     sgs_url: Address = Field(
         default="https://api.bcb.gov.br/dados/serie", description="Banco Central's SGS service."

@@ -14,6 +14,7 @@ from riskcore.feeds.settings import FetchSettings
 PRICE_REPORTS_FROM = date(2018, 1, 2)
 _B3_FILES_FROM = date(2004, 1, 1)
 _LFT_BASE_DAY = date(2000, 7, 3)
+_HAS_BOTH_INDICES = "date IN (SELECT date FROM risk.debenture_index GROUP BY 1 HAVING count(*) > 1)"
 
 
 class Rows(NamedTuple):
@@ -129,4 +130,16 @@ SOURCES: dict[str, Daily | History | Factors] = {
         brings=[Rows("ipca")],
     ),
     "factors": Factors(),
+    "debentures": Daily(
+        files=lambda settings, day: [addresses.debentures(settings, day)],
+        on_business_days=True,
+        days_kept=lambda settings: settings.anbima_days,
+        brings=[Rows("paper_mark", "source = 'anbima'")],
+    ),
+    "debenture_indices": History(
+        files=lambda settings, _, last: [(last, a) for a in addresses.debenture_indices(settings)],
+        since=date(2009, 1, 5),
+        on_business_days=True,
+        brings=[Rows("debenture_index", _HAS_BOTH_INDICES)],
+    ),
 }

@@ -10,6 +10,7 @@ import numpy as np
 
 from riskcore.errors import NotComputable
 from riskcore.market.calendar import Calendar, Calendars
+from riskcore.market.catalogue import Catalogue
 from riskcore.market.closes import Closes
 from riskcore.market.curve import Curves
 from riskcore.market.ipca import Ipca
@@ -88,6 +89,8 @@ class Market:
     ipca: Ipca = field(default_factory=Ipca)
     dap_prices: Mapping[date, Series] = field(default_factory=dict)
     """The settlement PU of each DAP contract, by the 15th of its month."""
+    private: Catalogue = field(default_factory=Catalogue)
+    """The terms and marks of what positions name by a code."""
     _memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
     _memo_today: dict[Hashable, Any] = field(default_factory=dict, repr=False, init=False)
 
@@ -110,6 +113,7 @@ class Market:
             bond_sources=_until(self.bond_sources, day),
             implied_vna=_until(self.implied_vna, day),
             ipca=self.ipca.until(day),
+            private=self.private.until(day),
             dap_prices=_until(self.dap_prices, day),
         )
 

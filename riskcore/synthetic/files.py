@@ -9,6 +9,7 @@ from pathlib import Path
 from riskcore.market.instruments.dap import Dap
 from riskcore.market.instruments.indexed_bond import IndexedBond
 from riskcore.market.series import Series
+from riskcore.synthetic import private
 from riskcore.synthetic.credit import (
     DEFAULTS_HEADER,
     LOAN_BOOK,
@@ -48,6 +49,8 @@ def write_demo_files(
                 last_day.append(_write(path, header, latest))
             rows = [row for row in rows if row[0] < last]
         history.append(_write(folder / f"synthetic_{name}.csv", header, rows))
+    schedules = private.amortisations(simulation.market.private)
+    history.append(_write(folder / "synthetic_amortisations.csv", *schedules))
     return DemoFiles(
         history, last_day, simulation.market.closes.dates.tolist(), sorted(simulation.books)
     )
@@ -82,6 +85,7 @@ def _tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]
         ),
     )
     yield from _indexed_tables(simulation)
+    yield from private.tables(market.private)
     options = {option for premiums in market.premiums.values() for option in premiums}
     terms = {
         option: ("call" if option.is_call else "put", option.expiry(market.business), option.strike)

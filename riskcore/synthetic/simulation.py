@@ -17,7 +17,7 @@ from riskcore.market.instruments.zero import Zero
 from riskcore.market.series import Series
 from riskcore.market.snapshot import Market
 from riskcore.numeric import derive_seed
-from riskcore.synthetic import credit, indexed, quotes
+from riskcore.synthetic import credit, indexed, private, quotes
 from riskcore.synthetic.books import Snapshots, actual_pnl, as_reported, roll_books
 from riskcore.synthetic.economy import simulate_economy
 
@@ -100,5 +100,7 @@ def simulate(days: int = DAYS, end: date = END) -> Simulation:
     added = indexed.add_indexed(market, economy, rng("indexed"))
     books[indexed.BOOK] = {market.closes.day(0): added.book}
     actual[indexed.BOOK] = as_reported(market, added.pnl, rng(indexed.BOOK))
+    with_paper = private.add_private(added.market, economy, rng("private"))
+    books[private.BOOK] = with_paper.book
     loans = credit.loans(rng("loans"))
-    return Simulation(added.market, settled, added.marks, books, actual, loans)
+    return Simulation(with_paper.market, settled, added.marks, books, actual, loans)

@@ -30,6 +30,7 @@ from riskcore.var.engine import Engine, Model, Request
 from riskcore.var.forecast import Scenarios
 from riskcore.var.revaluation import AgedBook, Shocks
 from riskcore.var.tail import smoothed
+from riskcore.var.unobserved import with_unobserved
 from riskcore.var.variance_filter import Deviations, deviations
 
 FEWEST_DAYS = 200
@@ -75,7 +76,7 @@ class _Filtered:
             paths |= {factor: self._path(factor, of_volatility) for factor in on_volatility}
         return Scenarios(
             aged,
-            Shocks(size, paths),
+            with_unobserved(Shocks(size, paths), horizon),
             doubts=self._window.doubts(aged.factors, FEWEST_DAYS - 1),
             rule=smoothed,
             dates=self._daily.last(size).end_dates,
@@ -131,7 +132,7 @@ class _Filtered:
         return _FactorPast(moves, surprises, float(trend[-1]))
 
     def _momentum(self, factor: Factor) -> Momentum:
-        return family_of(factor).momentum or Momentum(self._settings.momentum, decay=0.0)
+        return family_of(factor).momentum_of(factor) or Momentum(self._settings.momentum, 0.0)
 
     def _days_ahead_of(self, horizon: int) -> tuple[IntArray, IntArray]:
         """The Copom reactions on each day ahead, and the business days to its close."""

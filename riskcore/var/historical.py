@@ -5,6 +5,7 @@ from functools import cache
 from riskcore.var.book import Book
 from riskcore.var.engine import Model, Request
 from riskcore.var.forecast import Scenarios
+from riskcore.var.unobserved import with_unobserved
 
 
 def build(request: Request) -> Model:
@@ -18,6 +19,7 @@ def build(request: Request) -> Model:
         history.require(window, name)
         aged = engine.aged(book, horizon)
         doubts = history.doubts(aged.factors)
-        return Scenarios(aged, history.shocks(aged), doubts, dates=history.end_dates)
+        shocks = with_unobserved(history.shocks(aged), horizon)
+        return Scenarios(aged, shocks, doubts, dates=history.end_dates)
 
     return forecast

@@ -29,6 +29,7 @@ from riskcore.var.engine import Engine, Model, Request
 from riskcore.var.forecast import Scenarios
 from riskcore.var.history import History
 from riskcore.var.revaluation import Shocks
+from riskcore.var.unobserved import with_unobserved
 
 _FEWEST_MOVES = 60
 _MOST_BYTES = 200_000_000  # Of paths kept for a horizon.
@@ -52,6 +53,7 @@ def build(request: Request) -> Model:
     def forecast(book: Book, horizon: int) -> Scenarios:
         aged, paths = engine.aged(book, horizon), paths_of(horizon)
         shocks = Shocks(engine.settings.paths, {f: paths.moves(f) for f in aged.factors})
+        shocks = with_unobserved(shocks, horizon)
         return Scenarios(aged, shocks, paths.doubts(aged.factors), antithetic=True)
 
     return forecast

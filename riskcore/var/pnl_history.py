@@ -11,6 +11,7 @@ from riskcore.var.engine import Model, Request
 from riskcore.var.forecast import Estimate
 from riskcore.var.history import History
 from riskcore.var.revaluation import AgedBook
+from riskcore.var.unobserved import with_unobserved
 
 _ENOUGH_FOR_ANY = 250
 
@@ -27,7 +28,8 @@ class _Fitted:
 
     def allocator(self, level: float) -> Callable[[AgedBook], Estimate]:
         """In proportion to a part's beta to the book over the history."""
-        shocks, whole = self.history.shocks(self.aged), self.estimates[level]
+        shocks = with_unobserved(self.history.shocks(self.aged), 1, steady=True)
+        whole = self.estimates[level]
         pnl = self.aged.response(shocks)
         square = float((pnl * pnl).sum())
 
@@ -45,7 +47,7 @@ def build(request: Request) -> Model:
 
     def fit(book: Book) -> Forecasts:
         aged = engine.aged(book, 1)
-        pnl = aged.pnl(history.shocks(aged))
+        pnl = aged.pnl(with_unobserved(history.shocks(aged), 1, steady=True))
         try:
             return forecast(name, pnl, settings.levels, settings.horizons, engine.challengers)
         except NotComputable as error:

@@ -73,7 +73,8 @@ class AgedBook:
         netted: dict[Loadings, float] = defaultdict(float)
         for each, quantity in self.book.items():
             for flow in self.legs[each].flows:
-                netted[flow.loadings] += quantity * flow.value
+                if flow.loadings:
+                    netted[flow.loadings] += quantity * flow.value
         return netted
 
     @cached_property

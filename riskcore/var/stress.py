@@ -12,6 +12,7 @@ from riskcore.var.book import Book
 from riskcore.var.engine import Engine
 from riskcore.var.settings import CAPITAL_LEVEL
 from riskcore.var.tail import empirical
+from riskcore.var.unobserved import with_unobserved
 
 YEAR = 250
 
@@ -33,7 +34,7 @@ def stressed_var(engine: Engine, book: Book, horizon: int) -> StressedVar:
     history = engine.history(horizon)
     history.require(YEAR, Reason("stressed_var", "stressed VaR"))
     aged = engine.aged(book, horizon)
-    pnl = aged.pnl(history.shocks(aged))
+    pnl = aged.pnl(with_unobserved(history.shocks(aged), horizon))
     weights, whole = empirical(YEAR, CAPITAL_LEVEL).var, slice(len(pnl) - YEAR + 1)
     losses = 0.0 - np.sum(
         [

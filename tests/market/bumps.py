@@ -22,6 +22,7 @@ def without_todays_quotes(market):
         bond_rates={bond: rates.until(eve) for bond, rates in market.bond_rates.items()},
         dap_prices={to: prices.until(eve) for to, prices in market.dap_prices.items()},
         premiums={day: quotes for day, quotes in market.premiums.items() if day <= eve},
+        private=with_marks(market, lambda marks: [m for m in marks if m.date <= eve]),
         _memo={},
     )
 
@@ -68,6 +69,18 @@ def with_pro_rata(market):
     return replace(market, series={**market.series, "ipca_pro_rata": pro_rata})
 
 
+def with_marks(market, change):
+    marks = {code: change(marks) for code, marks in market.private.marks.items()}
+    return replace(market.private, marks=marks)
+
+
+def raise_paper_spreads(market):
+    def raised(marks):
+        return [mark._replace(rate=(1 + mark.rate) * 1.0001 - 1) for mark in marks]
+
+    return replace(market, private=with_marks(market, raised), _memo={})
+
+
 def raise_volatility(tilted, market):
     eve = market.closes.day(-2)
 
@@ -104,6 +117,8 @@ BUMPS = {
     "ipca": partial(raise_vna, "NTN-B"),
     "igpm_rate": partial(raise_yields, ["NTN-C"]),
     "igpm": partial(raise_vna, "NTN-C"),
+    "private_spread": raise_paper_spreads,
+    "paper_residual": lambda market: market,
     "volatility": partial(raise_volatility, False),
     "volatility_skew": partial(raise_volatility, True),
 }

@@ -9,6 +9,8 @@ import pytest
 
 from riskcore.errors import RiskcoreError
 from riskcore.market.factors.registry import FAMILIES, family_of
+from riskcore.market.instruments.by_code import BY_KIND
+from riskcore.market.instruments.cash import Cash
 from riskcore.market.instruments.registry import INSTRUMENTS, federal_bond, parse_instrument
 from riskcore.market.legs import Factor
 from riskcore.pipeline.engine.inputs import INPUTS, valuation_inputs
@@ -19,7 +21,11 @@ from riskcore.var.revaluation import Shocks
 from riskcore.var.sensitivity import sensitivities
 from tests.market.bumps import BUMPS, without_todays_quotes
 
-every_kind = pytest.mark.parametrize("kind", INSTRUMENTS, ids=lambda kind: kind.__name__)
+KINDS = [*INSTRUMENTS, *dict.fromkeys(BY_KIND.values())]
+every_kind, every_spelt_kind, every_risky_kind = (
+    pytest.mark.parametrize("kind", kinds, ids=lambda kind: kind.__name__)
+    for kinds in (KINDS, INSTRUMENTS, [kind for kind in KINDS if kind is not Cash])
+)
 
 
 @cache
@@ -47,7 +53,7 @@ def held(kind):
     return instrument, [engine for engine in engines() if engine.market.day > since]
 
 
-@every_kind
+@every_spelt_kind
 def test_its_spelling_comes_back_in_any_case_and_names_no_other_kind(kind):
     for instrument in (held(kind)[0], parse_instrument(kind.example)):
         name = str(instrument)
@@ -69,7 +75,7 @@ def test_its_legs_as_it_stands_are_worth_its_mark(kind):
         assert abs(legs.carry) <= 2e-6 * abs(mark.price)
 
 
-@every_kind
+@every_risky_kind
 def test_payments_leave_no_jump_in_the_pnl(kind):
     """Through coupons and maturity, a day's P&L stays close to what its factors explain."""
     instrument, later = held(kind)
@@ -86,7 +92,7 @@ def test_payments_leave_no_jump_in_the_pnl(kind):
     assert np.std(np.subtract(actual, explained)) < 0.5 * np.std(actual)
 
 
-@every_kind
+@every_risky_kind
 def test_its_sensitivities_match_marks_on_a_bumped_market(kind):
     instrument, later = held(kind)
     market = without_todays_quotes(later[20].market)

@@ -7,7 +7,8 @@ from tests.pinned.figures import assert_pinned, stored_figures
 from tests.real import shared
 
 SYNTHETIC_BOOKS = [
-    f"synthetic_{name}" for name in ("bonds", "di_desk", "indexed", "options", "steepener")
+    f"synthetic_{name}"
+    for name in ("bonds", "credit_fund", "di_desk", "indexed", "options", "steepener")
 ]
 
 # The eve of a crisis, the first day with option quotes, a Copom decision, and a steep curve.

@@ -32,6 +32,8 @@ def test_the_files_pass_the_checks_and_give_back_the_market(platform, tmp_path, 
     expected = simulated.curves.rates(rows, tenors)
     assert loaded.curves.rates(rows, tenors) == pytest.approx(expected, abs=1e-12)
     assert loaded.premiums == simulated.premiums
+    assert loaded.private.terms == simulated.private.terms
+    assert loaded.private.marks == simulated.private.marks
     for bond, rates in simulated.bond_rates.items():
         assert loaded.bond_rates[bond].values == pytest.approx(rates.values)
     for name in ("cdi", "IDI2009"):
@@ -82,8 +84,8 @@ def test_volatility_clusters_and_options_price_it(demo):
 
 def test_actual_pnl_follows_the_platforms_marks(demo):
     markets = [demo.market.as_of(day) for day in demo.market.closes.dates[-131:-100].tolist()]
-    for name, book in demo.books.items():
-        hypothetical, actual = [], []
+    for name in demo.actual_pnl:
+        book, hypothetical, actual = demo.books[name], [], []
         for start, end in pairwise(markets):
             carry = 1 if "steepener" in name else end.accrual(start.day, end.day)
             held = book[max(day for day in book if day <= start.day)]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from riskcore.errors import RiskcoreError
+from riskcore.feeds.evidence import ignored_header
 from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, PORTFOLIO, RATING, Layout
 from riskcore.feeds.numbers import is_blank
@@ -233,7 +234,7 @@ HISTORY = TableKind(
     read=read_history,
     example="id,date,rating\nacme,2023-03-14,A\nacme,2025-03-14,B\n",
     is_market_data=False,
-    doubts=(_no_borrower,),
+    doubts=(_no_borrower, ignored_header("defaults|obligors", "realised defaults")),
     stored_as="rating history",
 )
 LOANS = TableKind(

@@ -56,6 +56,13 @@ class Family(ABC):
         sums of its `changes`."""
         return None
 
+    def momentum_of(self, factor: Factor) -> Momentum | None:
+        return self.momentum
+
+    def unobserved_moves(self, factor: Factor) -> FloatArray | None:
+        """Equally likely daily moves that no history shows. VaR adds them to its scenarios."""
+        return None
+
     def exposure_left(self, factor: Factor, elapsed: IntArray) -> FloatArray:
         """The size of the move into each close ahead, as a share of the first one's.
 

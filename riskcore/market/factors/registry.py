@@ -5,6 +5,7 @@ from riskcore.market.factors.di import DI
 from riskcore.market.factors.family import Family
 from riskcore.market.factors.option_volatility import SKEW, VOLATILITY
 from riskcore.market.factors.price_index import IGPM_SURPRISE, IPCA_SURPRISE
+from riskcore.market.factors.private_spreads import PAPER_RESIDUAL, PRIVATE_SPREAD
 from riskcore.market.factors.real_rates import DAP_BASIS, IGPM_RATE, IMPLIED_INFLATION, REAL_RATE
 from riskcore.market.legs import Factor
 
@@ -20,6 +21,8 @@ FAMILIES: dict[str, Family] = {
         IPCA_SURPRISE,
         IGPM_RATE,
         IGPM_SURPRISE,
+        PRIVATE_SPREAD,
+        PAPER_RESIDUAL,
         VOLATILITY,
         SKEW,
     )

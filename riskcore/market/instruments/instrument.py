@@ -10,6 +10,7 @@ from riskcore.errors import RiskcoreError
 from riskcore.market.calendar import Calendar
 from riskcore.market.legs import Legs
 from riskcore.market.snapshot import Market
+from riskcore.market.terms import Paper
 from riskcore.reason import Reason
 
 
@@ -106,6 +107,11 @@ class Instrument(ABC):
     @property
     def credit(self) -> Credit | None:
         """None for what has no issuer, such as a future."""
+        return None
+
+    @property
+    def private_debt(self) -> Paper | None:
+        """Its terms, if it is the debt of an issuer that may default."""
         return None
 
     def own_moves(self, start: Market, end: Market) -> Mapping[str, float]:

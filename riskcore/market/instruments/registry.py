@@ -4,6 +4,7 @@ from datetime import date
 from functools import lru_cache
 
 from riskcore.errors import RiskcoreError
+from riskcore.market.instruments.cash import Cash
 from riskcore.market.instruments.dap import Dap
 from riskcore.market.instruments.di1 import DI1
 from riskcore.market.instruments.federal_bond import FederalBond
@@ -24,6 +25,7 @@ INSTRUMENTS: list[type[Instrument]] = [
     NtnC,
     Dap,
     IdiOption,
+    Cash,
     Zero,
 ]
 
@@ -37,7 +39,8 @@ def parse_instrument(text: str) -> Instrument:
             return instrument
     *others, last = (kind.example for kind in INSTRUMENTS)
     raise RiskcoreError(
-        f"{text} is not an instrument (expected one like {', '.join(others)} or {last})"
+        f"{text} is not an instrument (expected one like {', '.join(others)} or {last}, "
+        "or a code from a loaded table of terms)"
     )
 
 

@@ -95,7 +95,7 @@ def overdue(platform: Platform) -> list[date]:
             f"Inputs changed after {len(old)} date(s) from {old[0]} to {old[-1]} were run, and "
             "their results are stale. Run riskcore_replay or `riskcore run` over them."
         )
-        cause = max(staleness.changes.input_version(step.inputs, old[0]) for step in steps)
+        cause = max(step.input_version(staleness.changes, old[0]) for step in steps)
         alerts.store(platform, [Alert("stale", f"{old[0]} {cause}", message, old[0])])
     return sorted(missed | stale.difference(old))
 

@@ -15,13 +15,14 @@ from riskcore.errors import NotComputable, RiskcoreError
 from riskcore.feeds.names import Naming, instrument_named
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.tables.positions import read_positions
+from riskcore.market.instruments.by_code import described
 from riskcore.market.instruments.instrument import Instrument
-from riskcore.market.instruments.registry import parse_instrument
 from riskcore.market.snapshot import Market
 from riskcore.models.fit import FittedModel
 from riskcore.models.settings import TERM_STRUCTURE_MODELS, ModelSettings
 from riskcore.pipeline.engine.stored_market import read_books, read_market
 from riskcore.pipeline.ingest.load import stored_isins
+from riskcore.pipeline.steps.paper_value import proxies
 from riskcore.pipeline.steps.var import caveat
 from riskcore.pipeline.workspace.platform import Platform
 from riskcore.reason import about
@@ -73,11 +74,13 @@ def what_if(
     if not (file or portfolio or trades):
         raise RiskcoreError("Give a positions file, a --portfolio or a --trade.")
     market, isins = _market(platform, day), stored_isins(platform)
-    added = [_parse_trade(trade, Naming(day=market.day, isins=isins)) for trade in trades]
+    named = [_parse_trade(trade, Naming(day=market.day, isins=isins)) for trade in trades]
+    added = [(described(str(each), market.private), quantity) for each, quantity in named]
     options = replace(options or ReadOptions(), isins=isins)
     with platform.engine.connect() as connection:
         if file:
-            books = _choose(_books_in(file, day or date.max, options), portfolio, str(file))
+            in_file = _books_in(file, day or date.max, options, market)
+            books = _choose(in_file, portfolio, str(file))
         else:
             books = _stored(connection, market.day, portfolio)
     fit = _fit(market, name, settings.term_structure) if name in TERM_STRUCTURE_MODELS else None
@@ -90,7 +93,7 @@ def what_if(
             for horizon in settings.var.horizons:
                 levels, forecast = settings.var.levels, built(book, horizon)
                 after = estimates(forecast, levels)
-                doubts = (*engine.stale_marks(book), *forecast.doubts)
+                doubts = (*engine.stale_marks(book), *forecast.doubts, *proxies(market, book))
                 warnings += [about(each, doubt) for doubt in doubts if horizon == 1]
                 before = estimates(built(books[each], horizon), levels) if added else {}
                 for level, new in after.items():
@@ -143,12 +146,12 @@ def _fit(market: Market, name: str, settings: ModelSettings) -> FittedModel:
         return fit(market, name, settings).fitted
 
 
-def _books_in(file: Path, day: date, options: ReadOptions | None) -> dict[str, Book]:
+def _books_in(file: Path, day: date, options: ReadOptions, market: Market) -> dict[str, Book]:
     """Each portfolio's last snapshot up to `day`, or its first if all are later."""
     snapshots: dict[str, dict[date, list[tuple[Instrument, float]]]] = defaultdict(dict)
     for row in read_positions(file, options):
         held = snapshots[row.portfolio].setdefault(row.date, [])
-        held.append((parse_instrument(row.instrument), row.quantity))
+        held.append((described(row.instrument, market.private), row.quantity))
     return {
         portfolio: net(dated[max((on for on in dated if on <= day), default=min(dated))])
         for portfolio, dated in snapshots.items()

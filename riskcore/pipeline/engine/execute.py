@@ -127,7 +127,7 @@ class _Runner:
         fingerprint = hashlib.sha256(f"{code_version()}{settings}{upstream}".encode()).hexdigest()[
             :32
         ]
-        input_version = self.stored.changes.input_version(step.inputs, day)
+        input_version = step.input_version(self.stored.changes, day)
         trading = self.settings.market.calendars().trading(day)
         wants_grid = self.full_grid or trading.shift(day, 1).month != day.month
         with self.engine.begin() as connection:

@@ -10,7 +10,7 @@ from datetime import date
 from typing import Any
 
 from db.queries.inputs import Cadence, StoredInput
-from db.tables import credit_backtest, inflation, isins
+from db.tables import credit_backtest, inflation, isins, private_paper
 from db.tables import inputs as tables
 from riskcore.feeds import rows
 from riskcore.feeds.checks.bonds import check_bonds
@@ -18,18 +18,22 @@ from riskcore.feeds.checks.curve import check_settlements, check_zero_curve
 from riskcore.feeds.checks.inflation import check_ipca, check_projections
 from riskcore.feeds.checks.known import Known, Suspects
 from riskcore.feeds.checks.options import check_options
+from riskcore.feeds.checks.private_paper import check_indices, check_paper_marks
 from riskcore.feeds.checks.real_rates import check_dap
 from riskcore.feeds.checks.series import check_series
 from riskcore.feeds.series import SERIES
 from riskcore.feeds.tables.credit_outcomes import RealisedDefault, RealisedTransition
+from riskcore.feeds.tables.debenture_indices import IndexLevel
 from riskcore.feeds.tables.isins import Isin
 from riskcore.market import copom
 from riskcore.market.calendar import Calendars
+from riskcore.market.catalogue import PaperMark
 from riskcore.market.factors.di import DI
 from riskcore.market.factors.option_volatility import VOLATILITY
 from riskcore.market.factors.registry import FAMILIES
 from riskcore.market.idi import BASES
 from riskcore.market.instruments.registry import INSTRUMENTS
+from riskcore.market.terms import Amortisation, Terms
 from riskcore.market.vna import PRO_RATA
 
 Check = Callable[[Any, Any, Known], Suspects]
@@ -179,6 +183,38 @@ _DECLARED = (
         date_column="maturity",
         cadence="occasional",
         first_affected=lambda row, calendars: date.max,
+    ),
+    Input(
+        name="paper_terms",
+        title="instrument terms",
+        table=private_paper.paper_terms,
+        row_type=Terms,
+        date_column="accrual_start",
+        cadence="occasional",
+    ),
+    Input(
+        name="amortisation",
+        title="amortisations",
+        table=private_paper.amortisation,
+        row_type=Amortisation,
+        date_column="due",
+        cadence="occasional",
+    ),
+    Input(
+        name="paper_mark",
+        title="marks of private paper",
+        table=private_paper.paper_mark,
+        row_type=PaperMark,
+        cadence="daily",
+        check=check_paper_marks,
+    ),
+    Input(
+        name="debenture_index",
+        title="debenture indices",
+        table=private_paper.debenture_index,
+        row_type=IndexLevel,
+        cadence="lagging",
+        check=check_indices,
     ),
     Input(
         name="position",

@@ -26,11 +26,11 @@ class Staleness:
 
     def stale_dates(self, step: str) -> list[date]:
         """The dates on which an input of the step's own changed after it ran."""
-        inputs = step_named(step).inputs
+        declared = step_named(step)
         return [
             day
             for day, version in self._versions[step].items()
-            if version < self.changes.input_version(inputs, day)
+            if version < declared.input_version(self.changes, day)
         ]
 
     def by_step(self) -> dict[str, list[date]]:

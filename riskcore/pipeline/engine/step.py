@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar, cast
 import sqlalchemy as sa
 
 from db.bulk import Row
+from db.queries.changes import ChangeLog
 from riskcore.errors import RiskcoreError
 from riskcore.market.snapshot import Market
 from riskcore.pipeline.engine.stored_market import Books, StoredMarket, read_books
@@ -93,3 +94,13 @@ class Step:
     """The seed of the paths that it simulates for a date and a model, to store with the result."""
     has_grid: bool = False
     """Whether `Context.full_grid` changes what it stores."""
+    inputs_with: tuple[tuple[str, frozenset[str]], ...] = ()
+    """An input, and the others that it reads only on dates that have that one."""
+
+    def input_version(self, changes: ChangeLog, day: date) -> int:
+        """The last change that can alter its result of `day`."""
+        inputs = self.inputs
+        for first, others in self.inputs_with:
+            if changes.input_version(frozenset({first}), day):
+                inputs |= {first, *others}
+        return changes.input_version(inputs, day)

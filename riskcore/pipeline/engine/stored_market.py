@@ -16,12 +16,13 @@ from riskcore.market.instruments.di1 import DI1_FACE
 from riskcore.market.instruments.idi_option import IdiOption
 from riskcore.market.instruments.indexed_bond import PricedMarks, implied_vnas
 from riskcore.market.instruments.instrument import Instrument
-from riskcore.market.instruments.registry import federal_bond, parse_instrument
+from riskcore.market.instruments.registry import federal_bond
 from riskcore.market.ipca import Ipca, Release, release_day
 from riskcore.market.series import NO_DATA, Series
 from riskcore.market.settings import MarketSettings
 from riskcore.market.snapshot import Market, QuotedBond, QuotedOption
 from riskcore.numeric import DateArray
+from riskcore.pipeline.engine.stored_paper import instruments_on, read_catalogue
 from riskcore.pipeline.workspace.platform import Platform
 
 Books = dict[str, dict[Instrument, float]]
@@ -53,10 +54,12 @@ def read_market(platform: Platform) -> StoredMarket:
 def read_books(connection: sa.Connection, day: date) -> Books:
     """Each portfolio at the close of `day`, in order of name. A closed book holds nothing."""
     books: Books = {}
-    for portfolio, instrument, quantity in sorted(stored.positions(connection, day)):
+    held = sorted(stored.positions(connection, day))
+    instruments = instruments_on(connection, {name for _, name, _ in held}, day)
+    for portfolio, instrument, quantity in held:
         book = books.setdefault(portfolio, {})
         if quantity:
-            book[parse_instrument(instrument)] = quantity
+            book[instruments[instrument]] = quantity
     return books
 
 
@@ -97,6 +100,7 @@ def _build_market(connection: sa.Connection, settings: MarketSettings) -> Market
         bond_sources=bond_sources,
         implied_vna=implied_vnas(priced, calendars),
         ipca=read_ipca(connection),
+        private=read_catalogue(connection),
         dap_prices={
             to: _series(days, prices) for to, days, prices in stored.dap_prices(connection)
         },

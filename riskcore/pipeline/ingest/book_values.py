@@ -12,8 +12,8 @@ from datetime import date, timedelta
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.rows import Position
 from riskcore.feeds.statement import Statement
+from riskcore.market.instruments.by_code import described
 from riskcore.market.instruments.instrument import MATURED, Instrument
-from riskcore.market.instruments.registry import parse_instrument
 from riskcore.market.snapshot import Market
 from riskcore.pipeline.engine.stored_market import read_market
 from riskcore.pipeline.ingest.versions import Source
@@ -105,7 +105,7 @@ def compare(
     """
     figures, difference = [], 0.0
     for name in sorted(prices.keys() & book.keys()):
-        instrument = parse_instrument(name)
+        instrument = described(name, market.private)
         try:
             ours = instrument.mark(market).price
         except RiskcoreError:
@@ -144,7 +144,7 @@ def _value(snapshot: Snapshot, book: Mapping[str, float], market: Market | None)
     amounts = []
     for name in (name for name in book if book[name]):
         try:
-            mark = parse_instrument(name).mark(market)
+            mark = described(name, market.private).mark(market)
         except RiskcoreError as error:
             return BookValue(*snapshot, remark=f"not valued: {name}: {error}")
         amounts.append(book[name] * mark.price)

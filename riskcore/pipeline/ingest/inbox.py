@@ -17,6 +17,7 @@ from riskcore.feeds.rows import Position
 from riskcore.pipeline.engine.inputs import INPUTS
 from riskcore.pipeline.ingest.book_values import BookValue, PriceGap, review_books
 from riskcore.pipeline.ingest.load import LoadReport, isins_in, read_source, store, stored_isins
+from riskcore.pipeline.ingest.paper import lacks_terms, refuse_contradictions
 from riskcore.pipeline.ingest.snapshots import offered, refuse_other_part
 from riskcore.pipeline.ingest.versions import Source, Versions, stored
 from riskcore.pipeline.workspace.platform import Platform
@@ -52,7 +53,9 @@ def load_inbox(platform: Platform) -> InboxReport:
         sources: dict[Path, Source] = {}
         rejected, waiting = {}, []
         reader = _Reader(platform)
-        for path in sorted(states, key=lambda path: (states[path][0], path.name)):
+        queue = sorted(states, key=lambda path: (states[path][0], path.name))
+        first_tries = len(queue)
+        for turn, path in enumerate(queue):
             if _state(path) != states[path] or _is_open_for_writing(path):
                 waiting.append(path.name)
                 continue
@@ -62,6 +65,8 @@ def load_inbox(platform: Platform) -> InboxReport:
             elif isinstance(outcome, Source):
                 sources[path] = outcome
                 reader.remember(outcome)
+            elif turn < first_tries and lacks_terms(outcome):
+                queue.append(path)  # A later file may bring them.
             else:
                 rejected[path.name] = outcome
                 moved = _move(path, inbox / "rejected")
@@ -83,6 +88,7 @@ class _Reader:
         self._platform = platform
         self._isins: dict[str, str] = {}
         self._snapshots: Versions = {}
+        self._sources: list[Source] = []
 
     def read(self, path: Path) -> Source | str:
         """The file, or why it is rejected. The database's failure is not the file's, and raises."""
@@ -98,6 +104,11 @@ class _Reader:
         except Exception as error:
             logging.getLogger(__name__).exception("Reading %s failed", path.name)
             return f"{path.name}: riskcore failed while reading it ({error!r})."
+        with self._platform.engine.connect() as connection:
+            try:
+                refuse_contradictions(connection, [*self._sources, source])
+            except RiskcoreError as error:
+                return f"{error}."
         if snapshots and not options.replace:
             standing = self._stored(snapshots) | self._snapshots
             try:
@@ -107,6 +118,7 @@ class _Reader:
         return source
 
     def remember(self, source: Source) -> None:
+        self._sources.append(source)
         self._isins |= isins_in(source)
         self._snapshots |= _positions_in(source)
 

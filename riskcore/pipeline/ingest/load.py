@@ -9,7 +9,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from db.queries import loading
+from db.queries import loading, private_paper
 from db.queries.changes import begin_changes, record_change
 from db.queries.loading import Held as Held
 from db.queries.market import curve_dates
@@ -28,6 +28,7 @@ from riskcore.feeds.rows import (
 from riskcore.feeds.tables.isins import Isin
 from riskcore.market.calendar import Calendars
 from riskcore.pipeline.engine.inputs import INPUTS, Input
+from riskcore.pipeline.ingest.paper import codes_in, read_in_any_order, refuse_contradictions
 from riskcore.pipeline.ingest.screening import screen
 from riskcore.pipeline.ingest.snapshots import offered
 from riskcore.pipeline.ingest.versions import Edit, Source, Version, Versions, stored
@@ -85,12 +86,16 @@ def load_files(
     """Load files in one transaction. If one cannot be read, none is loaded."""
     isins, command = stored_isins(platform), object()
     options = replace(options or ReadOptions(), isins=isins)
-    sources = []
+
+    def read(path: Path) -> Source:
+        source = read_source(platform, str(path), read_bytes(path), options)
+        isins.update(isins_in(source))
+        return replace(source, command=command)
+
     try:
-        for path in paths:
-            source = read_source(platform, str(path), read_bytes(path), options)
-            sources.append(replace(source, command=command))
-            isins.update(isins_in(source))
+        sources = read_in_any_order(paths, read, isins)
+        with platform.engine.connect() as connection:
+            refuse_contradictions(connection, sources)
         return store(platform, sources, dry_run=dry_run)
     except RiskcoreError as error:
         raise RiskcoreError(f"{error}. Nothing was loaded.") from None
@@ -106,12 +111,13 @@ def read_source(
 
 def stored_isins(platform: Platform) -> dict[str, str]:
     with platform.engine.connect() as connection:
-        return loading.isins(connection)
+        return loading.isins(connection) | private_paper.codes(connection)
 
 
 def isins_in(source: Source) -> dict[str, str]:
     batches = (batch for batch in source.batches if isinstance(batch.rows[0], Isin))
-    return {isin: instrument for batch in batches for isin, instrument, _ in batch.rows}
+    isins = {isin: instrument for batch in batches for isin, instrument, _ in batch.rows}
+    return isins | codes_in(source)
 
 
 def store(platform: Platform, sources: Sequence[Source], *, dry_run: bool = False) -> LoadReport:

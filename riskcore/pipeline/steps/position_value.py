@@ -7,6 +7,7 @@ from db.tables.stress import position_value
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.inputs import valuation_inputs
 from riskcore.pipeline.engine.step import Context, Output, Step
+from riskcore.pipeline.steps.paper_value import paper_values
 from riskcore.pipeline.steps.valuation import books_of, with_any_var_model
 
 
@@ -26,7 +27,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
                 }
             key = {"date": day, "portfolio": portfolio, "instrument": str(instrument)}
             rows.append({**key, "quantity": quantity, **figures, **attempt.columns})
-    return findings.output({position_value: rows})
+    return findings.output({position_value: rows, **paper_values(market, context.books(day))})
 
 
 POSITION_VALUE = Step("position_value", _compute, valuation_inputs(), models=with_any_var_model)

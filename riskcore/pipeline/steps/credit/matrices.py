@@ -17,6 +17,7 @@ from riskcore.credit.models import PAPER_MODELS
 from riskcore.credit.settings import MODELS
 from riskcore.errors import NotComputable
 from riskcore.pipeline.engine.findings import Findings
+from riskcore.pipeline.engine.inputs import valuation_inputs
 from riskcore.pipeline.engine.step import Context, Output, Step
 from riskcore.pipeline.steps.credit.backtest import ensure_backtests
 from riskcore.pipeline.steps.credit.calibration import (
@@ -206,4 +207,5 @@ CREDIT = Step(
     models=lambda _, selected: ["credit"] if "credit" in selected else [],
     seed=lambda day, _: factor_seed(day),
     has_grid=True,
+    inputs_with=(("paper_terms", valuation_inputs()),),
 )
