@@ -1,4 +1,4 @@
-"""Position values, sensitivities and coded reasons.
+"""Indexed bonds, private paper, funds' files, groups, credit backtests and coded reasons.
 
 The tables and views are in the .sql files beside it. Views are replaced in place and only gain
 columns at their ends, so grants and analysts' own views on them survive.
@@ -21,6 +21,10 @@ def upgrade() -> None:
 
 
 def downgrade() -> None:
+    """What schema 0001 has no place for is lost."""
+    op.execute("DELETE FROM core.bond_mark WHERE bond NOT IN ('LTN', 'NTN-F')")
+    for table in ("pnl", "firm_var"):
+        op.execute(f"UPDATE core.{table} SET status = 'ok' WHERE status = 'flagged'")
     _run("0002_any_instrument.down.sql")
     _run("0001_initial.sql")
     for table, old, new in RENAMES:

@@ -76,6 +76,7 @@ def test_marks_curves_and_series_of_publishers_stand_too_but_retail_marks_do_not
     assert sorted(e.kind for e in report.quarantined) == ["bond_mark", "cdi", "zero_rate"]
     assert rows(platform, "SELECT rate FROM risk.bond_mark ORDER BY maturity") == [
         (0.142,),
+        (0.075,),
         (0.144,),
     ]
 
