@@ -31,3 +31,11 @@ Sides = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+Unvalued = Annotated[
+    bool,
+    typer.Option(
+        "--unvalued",
+        help="Keep a table's holdings that cannot be valued, and flag the book's figures.",
+        rich_help_panel=_PANEL,
+    ),
+]

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from riskcore.pipeline.ingest.book_values import BookValue
 
 _FIRST_ROWS = 5
+_MOST_UNVALUED = 20
 
 
 def print_reading(reading: "Reading") -> None:
@@ -31,14 +32,44 @@ def print_reading(reading: "Reading") -> None:
 
 
 def print_books(books: "list[BookValue]") -> None:
-    def money(amount: float | None) -> str | None:
-        return None if amount is None else f"{amount:,.2f}"
+    """Each book's long and short value, and the largest holdings that cannot be valued."""
+    header = ["portfolio", "date", "long", "short", "net assets", "note"]
+    rows = [
+        [b.portfolio, b.date, _money(b.long), _money(b.short), _money(b.net_assets), b.remark]
+        for b in books
+    ]
+    if not any(book.net_assets for book in books):
+        del header[4]
+        for row in rows:
+            del row[4]
+    print()
+    print_table(header, rows)
+    unvalued = [(book.portfolio, holding) for book in books for holding in book.unvalued]
+    if not unvalued:
+        return
+    from riskcore.market.instruments.left_out import UNVALUED
 
+    unvalued.sort(key=lambda each: -abs(each[1].value or 0))
     print()
     print_table(
-        ("portfolio", "date", "long", "short", "note"),
-        ((b.portfolio, b.date, money(b.long), money(b.short), b.remark) for b in books),
+        ("portfolio", "cannot be valued", "kind", "quantity", "the file's value"),
+        (
+            (
+                portfolio,
+                h.name.removeprefix(UNVALUED),
+                h.kind,
+                f"{h.quantity:,.2f}",
+                _money(h.value),
+            )
+            for portfolio, h in unvalued[:_MOST_UNVALUED]
+        ),
     )
+    if (more := len(unvalued) - _MOST_UNVALUED) > 0:
+        print(f"... and {more:,} more, which risk.position lists as UNVALUED.")
+
+
+def _money(amount: float | None) -> str | None:
+    return None if amount is None else f"{amount:,.2f}"
 
 
 def _as_stored(value: object) -> object:

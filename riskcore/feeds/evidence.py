@@ -1,10 +1,12 @@
 """What a table's columns reveal, above all those that a reading of it would ignore."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 
 from riskcore.feeds.kind import Doubt, DoubtFinder
 from riskcore.feeds.names import ISIN, bond_named, split_name
+from riskcore.feeds.numbers import MARKS, parse_number
 from riskcore.feeds.products import BONDS, FUTURES
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.sides import side_columns
@@ -30,6 +32,18 @@ _BOOK = re.compile(
     r"(portfolio|book|desk|fund|account|client|carteira|livro|mesa|fundo|conta|cliente|investidor)"
     r"(_(name|id|code|number))?"
 )
+_OWNERS = re.compile(
+    r"corretora|custodiante|custodian|agente_de_custodia|"
+    r"(preco|pu|taxa|data|valor)_(de_|da_)?(aquisicao|aplicacao|custo)|custo(_medio)?|"
+    r"(average_)?cost(_price|_basis)?|(purchase|acquisition)_(date|price|rate)|"
+    r"pct_(d[oa]_|of_)?(pl|carteira|patrimonio|nav|portfolio)"
+)
+_PRICES = ("pu", "settlement_pu", "premium")
+"""The fields in which kinds of market data have the price of one unit."""
+_STATEMENT = re.compile(
+    r"(^|_)(extrato|custodia|custody|statement|holdings|posicao|positions)(_|$)"
+)
+_PRICE_LIST = re.compile(r"preco|price|mark|marca|cotac|quote|ajuste|settle|taxa|rate")
 
 _OTHER_CODES = "ddi|frc|dco|ddm|oc1|dol|wdo|ind|win|dic|doc|dpl|idi"
 _PRODUCT_WORD = re.compile(rf"(?:^|_)({_OTHER_CODES}|dap|cupom_cambial|di_x_(?:ipca|dolar))(?:_|$)")
@@ -47,7 +61,43 @@ def holdings(table: Table) -> Doubt | None:
         if worded := [cell for cell in sides if len(str(cell)) > 1]:
             evidence = f"{table.header(at)} is {shown(worded[0])}, the side of a holding"
             return Doubt(evidence, table.cells(at).index(worded[0]), suggests=_AS_POSITIONS)
+    return _of_a_statement(table)
+
+
+def _of_a_statement(table: Table) -> Doubt | None:
+    """What gives away a statement whose quantities were left out or have an unknown header."""
+    for at in table.others():
+        if _OWNERS.fullmatch(key(spaced(table.headers[at]))):
+            return Doubt(f"{table.header(at)} belongs to a statement", suggests=_AS_POSITIONS)
+        if _is_price_times_units(table, at):
+            evidence = f"{table.header(at)} is the price times a whole number"
+            return Doubt(evidence, suggests=_AS_POSITIONS)
+    name = own_name(table)
+    is_priced = any(map(table.has, _PRICES))
+    if is_priced and (word := _STATEMENT.search(name)) and not _PRICE_LIST.search(name):
+        return Doubt(f"its name says {word[2]}", suggests=_AS_POSITIONS)
     return None
+
+
+def _is_price_times_units(table: Table, at: int) -> bool:
+    """To the centavo, in each of the first rows. A round price proves nothing."""
+    for field in filter(table.has, _PRICES):
+        cells = list(zip(table.cells(field)[:20], table.cells(at), strict=False))
+        for mark in MARKS:
+            pairs = [(parse_number(p, mark), parse_number(v, mark)) for p, v in cells]
+            known = [(p.value, abs(v.value)) for p, v in pairs if p and v and p.value > 100]
+            is_telling = len(known) == len(cells) and any(price % 1 for price, _ in known)
+            if is_telling and all(
+                value > 1.5 * price and abs(math.remainder(value, price)) < 0.011
+                for price, value in known
+            ):
+                return True
+    return False
+
+
+def own_name(table: Table) -> str:
+    """The name of its file and sheet, as `text.key` spells it."""
+    return key(f"{table.sheet.stem} {table.name.partition(', sheet ')[2]}")
 
 
 def quantity_held(table: Table) -> Doubt | None:
@@ -104,7 +154,7 @@ def other_product(expected: str) -> DoubtFinder:
         if is_named:
             return None
         titles = {f"the header {table.header(at)}": table.headers[at] for at in table.meanings}
-        titles["its name"] = f"{table.sheet.stem} {table.name.partition(', sheet ')[2]}"
+        titles["its name"] = own_name(table)
         for place, title in titles.items():
             word = _PRODUCT_WORD.search(key(title))
             if word and word[1] != "doc" and expected.lower() not in key(title):

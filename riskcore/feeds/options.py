@@ -43,5 +43,11 @@ class ReadOptions:
     """Snapshots of one book and date that are loaded together are its parts."""
     replace: bool = False
     """A table may replace a publisher's prices, or a snapshot that is loaded with it."""
+    fund: tuple[str, ...] = ()
+    """The funds to take from a custodian's file, by CNPJ or name."""
+    unvalued: bool = False
+    """A table's holdings that are no instrument are stored as unvalued, and not refused."""
+    books: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """No flag: the book of each CNPJ that has been loaded."""
     isins: Mapping[str, str] = field(default_factory=dict, compare=False)
     """No flag: the instrument of each ISIN or code that a loaded file has explained."""

@@ -1,17 +1,34 @@
 """Positions that come with their source's own figures, to which ours can be compared."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from typing import NamedTuple
 
-from riskcore.feeds.rows import Batch
+from riskcore.feeds.rows import Batch, keyed_by
+
+Snapshot = tuple[str, datetime.date]
+"""A portfolio and a date."""
+Held = tuple[str, datetime.date, str]
+"""A portfolio, a date and an instrument."""
+
+
+@keyed_by("portfolio", "date")
+class NetAssets(NamedTuple):
+    portfolio: str
+    date: datetime.date
+    amount: float
+    cnpj: str | None = None
 
 
 @dataclass(frozen=True)
 class Statement(Batch):
-    """A batch of `Position` rows. The figures beside them are compared and never stored."""
+    """A batch of `Position` rows. The figures beside them, in BRL, are compared and not stored."""
 
-    prices: Mapping[tuple[str, date, str], float] = field(default_factory=dict)
-    """The price of one unit in BRL, by portfolio, date and instrument."""
-    net_assets: Mapping[tuple[str, date], float] = field(default_factory=dict)
-    """In BRL, by portfolio and date."""
+    prices: Mapping[Held, float] = field(default_factory=dict)
+    """The price of one unit."""
+    net_assets: Mapping[Snapshot, float] = field(default_factory=dict)
+    listed: Mapping[Snapshot, float] = field(default_factory=dict)
+    """What all the holdings add up to by the source's values, where it gives them."""
+    settlements: Mapping[Held, float] = field(default_factory=dict)
+    """What a future gained on the day."""

@@ -16,12 +16,24 @@ from riskcore.feeds.names import ISIN, SERIES, Naming, bond_named, instrument_na
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.products import DI1, FUTURES, NTN_B, NTN_B_PRINCIPAL, STRIP_CODES
 from riskcore.feeds.recognition import read_table
-from riskcore.feeds.rows import Batch, Position
+from riskcore.feeds.rows import Batch, Position, batch
 from riskcore.feeds.sides import signed
-from riskcore.feeds.statement import Statement
+from riskcore.feeds.statement import Held, NetAssets, Snapshot, Statement
 from riskcore.feeds.table import Table
+from riskcore.feeds.tables import net_assets
 from riskcore.feeds.text import key, shown, tidy
+from riskcore.feeds.trades import refuse_trade_columns, refuse_trades
+from riskcore.feeds.unvalued import (
+    PRICES_FORMAT,
+    Lot,
+    UnvaluedPrice,
+    is_derivative,
+    is_of_valued_product,
+    unvalued_name,
+    unvalued_rows,
+)
 from riskcore.market.calendar import Calendars, calendars
+from riskcore.market.instruments.left_out import UNVALUED, HoldingKind
 
 LAYOUT = Layout(
     "positions",
@@ -45,17 +57,20 @@ _OWN_PRICE = Layout(
     },
     ("price",),
 )
-_OF_A_TRADE = re.compile(
-    r"(trade|deal|order|execution)_?(id|no|number|time|price)|ticket|boleta|"
-    r"(numero|num|n|id|hora|preco)_(d[ao]_)?(negocio|operacao|boleta|ordem)|"
-    r"(tipo_(de_)?)?movimentacao"
+_OWN_VALUE = Layout(
+    "values",
+    {
+        "value": "market_value value | valor_de_mercado valor_mercado valor_atualizado "
+        "valor_financeiro financeiro valor_bruto valor",
+        "net_assets": net_assets.HEADERS,
+    },
+    ("value",),
 )
-Snapshot = tuple[str, date]
 
 
 def read_positions(path: Path, options: ReadOptions | None = None) -> list[Position]:
     """The positions in a file, sorted. `parse_instrument` accepts each `instrument`."""
-    (found,) = read(read_table(path, LAYOUT, options), calendars())
+    found = read(read_table(path, LAYOUT, options), calendars())[0]
     return [Position(*row) for row in found.rows]
 
 
@@ -67,6 +82,7 @@ def read(table: Table, _: Calendars) -> list[Batch]:
     futures = {name for name in set(instruments) if split_name(name)[0] in FUTURES}
     quantities, notes = signed(table, quantities, [name in futures for name in instruments])
     _refuse_merging_by_flags(table, instruments)
+    refuse_trades(table, books, days, instruments)
     snapshots: dict[Snapshot, list[tuple[str, float]]] = defaultdict(list)
     first_lines: dict[tuple[str, date, str], int] = {}
     holdings = list(zip(books, days, instruments, strict=True))
@@ -87,15 +103,31 @@ def read(table: Table, _: Calendars) -> list[Batch]:
         for instrument, quantity in lines:
             lots[instrument].append(quantity)
         added += len(lines) - len(lots)
-        rows += [Position(portfolio, day, name, math.fsum(lots[name])) for name in sorted(lots)]
+        valued = sorted(name for name in lots if not name.startswith(UNVALUED))
+        rows += [Position(portfolio, day, name, math.fsum(lots[name])) for name in valued]
     if added:
         notes.append(
             f"{added:,} line(s) repeat an instrument in their snapshot and were added to it"
         )
-    stated = zip(holdings, _own_prices(table, notes), strict=False)
+    own_prices = _own_prices(table, notes)
+    stated = zip(holdings, own_prices, strict=False)
     prices = {holding: abs(price) for holding, price in stated if price}
-    lines_of = [first_lines[row[:3]] for row in rows]
-    return [Statement(LAYOUT.title, rows, lines_of, tuple(notes), prices)]
+    numbered = [(first_lines[row[:3]], row) for row in rows]
+    unvalued = _unvalued(table, holdings, quantities, own_prices)
+    if unvalued:
+        numbered += [(line, position) for line, position, _ in unvalued]
+        numbered.sort(key=lambda each: each[1][:3])
+    if not numbered:
+        raise table.error(0, "nothing is held. To close a book, give an instrument a quantity of 0")
+    totals = _own_net_assets(table, holdings, notes)
+    lines_of, rows = [line for line, _ in numbered], [row for _, row in numbered]
+    amounts = {(row.portfolio, row.date): row.amount for _, row in totals}
+    found = [
+        Statement(LAYOUT.title, rows, lines_of, tuple(notes), prices, amounts),
+        batch(table.name, PRICES_FORMAT, [(line, price) for line, _, price in unvalued]),
+        batch(table.name, net_assets.LAYOUT.title, totals),
+    ]
+    return [each for each in found if each.rows]
 
 
 KIND = TableKind(
@@ -111,28 +143,15 @@ KIND = TableKind(
 
 
 def _dates(table: Table) -> list[date]:
-    """The date of each line's snapshot. A list of trades is refused, since it is no whole book."""
+    """The date of each line's snapshot."""
     is_dated = table.has("date") or table.options.day is not None
-    days = table.market_dates("date" if is_dated else "trade_date")
-    evidence = [at for at in table.others() if _OF_A_TRADE.fullmatch(key(table.headers[at]))]
     if table.has("trade_date"):
-        at = table.positions["trade_date"]
-        traded = zip(table.cells(at), days, strict=True)
-        # Lots that were bought before the snapshot's date are holdings, whatever else they carry.
-        is_same_day = all(
-            day in (parse_date(cell, "dmy"), parse_date(cell, "mdy")) for cell, day in set(traded)
-        )
-        evidence = [at] if is_same_day else []
         if is_dated:
-            del table.meanings[at]
+            del table.meanings[table.positions["trade_date"]]
         else:
-            table.meanings[at] = "date"
-    if evidence and not table.options.kind:
-        raise RiskcoreError(
-            f"{table.where}: could be positions or, since it has {table.header(evidence[0])}, "
-            "trades. Each date's lines would replace the whole book. If they are the whole book, "
-            "load the file with --as positions; if they are trades, give the positions after them"
-        )
+            table.meanings[table.positions["trade_date"]] = "date"
+    days = table.market_dates("date" if is_dated else "trade_date")
+    refuse_trade_columns(table, days)
     return days
 
 
@@ -145,7 +164,17 @@ def _instruments(table: Table, days: list[date]) -> list[str]:
         if not name:
             raise RiskcoreError(f"{table.header('instrument')} has no value")
         naming = Naming(maturity=maturity, day=day, order=order, isins=table.options.isins)
-        return str(instrument_named(name, naming))
+        try:
+            return str(instrument_named(name, naming))
+        except RiskcoreError as error:
+            # A slip in the name of something that riskcore values is an error under any flag.
+            if is_of_valued_product(name):
+                raise
+            if table.options.unvalued:
+                return unvalued_name(f"{name} {maturity}")
+            raise RiskcoreError(
+                f"{error}. `load --unvalued` keeps such holdings, and flags the book's figures"
+            ) from None
 
     names = _completed(table, table.parsed("instrument", lambda cell: tidy(str(cell))))
     # Only a Bloomberg ticker depends on the day, so any other name is translated once.
@@ -220,3 +249,48 @@ def _own_prices(table: Table, notes: list[str]) -> list[float | None]:
         return []
     table.meanings[at] = "price, only to compare with ours"
     return prices
+
+
+def _unvalued(
+    table: Table, holdings: list[Held], quantities: list[float], prices: list[float | None]
+) -> list[tuple[int, Position, UnvaluedPrice]]:
+    """The lines that are no instrument, each at the table's value, or else at its price."""
+    rows = [row for row, (_, _, name) in enumerate(holdings) if name.startswith(UNVALUED)]
+    if not rows:
+        return []
+    values: list[float | None] = [None] * len(table)
+    if (at := _OWN_VALUE.positions(table.headers).get("value")) in table.others():
+        _OWN_VALUE.check_headers(table.where, table.headers)
+        values, table.meanings[at] = table.optional_numbers(at), "value of what is unvalued"
+    lots: dict[Snapshot, list[Lot]] = defaultdict(list)
+    seen = set()
+    for row in rows:
+        (portfolio, day, name), quantity, value = holdings[row], quantities[row], values[row]
+        if value is None and prices and (price := prices[row]):
+            value = quantity * abs(price)
+        is_repeat = table.options.repeats == "merge" and (holdings[row], quantity, value) in seen
+        seen.add((holdings[row], quantity, value))
+        if (quantity or value) and not is_repeat:
+            kind: HoldingKind = "derivative" if is_derivative(name) else "asset"
+            lots[portfolio, day].append(Lot(table.lines[row], name, kind, quantity, value))
+    return [row for snapshot in lots for row in unvalued_rows(*snapshot, lots[snapshot])]
+
+
+def _own_net_assets(
+    table: Table, holdings: list[Held], notes: list[str]
+) -> list[tuple[int, NetAssets]]:
+    """Each snapshot's net assets, which like its prices never stop a table from loading."""
+    at = _OWN_VALUE.positions(table.headers).get("net_assets")
+    if at is None or at not in table.others():
+        return []
+    try:
+        net_assets.LAYOUT.check_headers(table.where, [table.headers[at]])
+        amounts = table.optional_numbers(at, net_assets.PLAUSIBLE, whole=True)
+        stated = zip(table.lines, holdings, amounts, strict=True)
+        rows = [(line, NetAssets(*held[:2], amount)) for line, held, amount in stated if amount]
+        found = batch(table.name, net_assets.LAYOUT.title, rows)
+    except RiskcoreError:
+        notes.append(f"{table.header(at)} is not one amount for each snapshot, and was left out")
+        return []
+    table.meanings[at] = "net assets"
+    return [(line, NetAssets(*row)) for line, row in zip(found.lines, found.rows, strict=True)]

@@ -18,6 +18,15 @@ from riskcore.pipeline.engine.inputs import INPUTS
 from riskcore.pipeline.ingest.book_values import BookValue, PriceGap, review_books
 from riskcore.pipeline.ingest.load import LoadReport, isins_in, read_source, store, stored_isins
 from riskcore.pipeline.ingest.paper import lacks_terms, refuse_contradictions
+from riskcore.pipeline.ingest.load import (
+    LoadReport,
+    books_in,
+    isins_in,
+    read_source,
+    store,
+    stored_books,
+    stored_isins,
+)
 from riskcore.pipeline.ingest.snapshots import offered, refuse_other_part
 from riskcore.pipeline.ingest.versions import Source, Versions, stored
 from riskcore.pipeline.workspace.platform import Platform
@@ -87,15 +96,17 @@ class _Reader:
     def __init__(self, platform: Platform) -> None:
         self._platform = platform
         self._isins: dict[str, str] = {}
+        self._books: dict[str, str] = {}
         self._snapshots: Versions = {}
         self._sources: list[Source] = []
 
     def read(self, path: Path) -> Source | str:
         """The file, or why it is rejected. The database's failure is not the file's, and raises."""
         isins = stored_isins(self._platform) | self._isins
+        books = stored_books(self._platform) | self._books
         try:
             options = self._platform.settings.inbox.options_for(path.name)
-            options = replace(options, isins=isins)
+            options = replace(options, isins=isins, books=books)
             source = read_source(self._platform, path.name, read_bytes(path), options)
             snapshots = _positions_in(source)
         except RiskcoreError as error:
@@ -120,6 +131,7 @@ class _Reader:
     def remember(self, source: Source) -> None:
         self._sources.append(source)
         self._isins |= isins_in(source)
+        self._books |= books_in(source)
         self._snapshots |= _positions_in(source)
 
     def _stored(self, snapshots: Versions) -> Versions:

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from db.queries import loading, private_paper
 from db.queries.changes import begin_changes, record_change
+from db.queries.funds import books_by_cnpj
 from db.queries.loading import Held as Held
 from db.queries.market import curve_dates
 from riskcore.errors import RiskcoreError
@@ -25,6 +26,7 @@ from riskcore.feeds.rows import (
     Settlement,
     ZeroRate,
 )
+from riskcore.feeds.statement import NetAssets
 from riskcore.feeds.tables.isins import Isin
 from riskcore.market.calendar import Calendars
 from riskcore.pipeline.engine.inputs import INPUTS, Input
@@ -84,12 +86,13 @@ def load_files(
     dry_run: bool = False,
 ) -> LoadReport:
     """Load files in one transaction. If one cannot be read, none is loaded."""
-    isins, command = stored_isins(platform), object()
-    options = replace(options or ReadOptions(), isins=isins)
+    isins, books, command = stored_isins(platform), stored_books(platform), object()
+    options = replace(options or ReadOptions(), isins=isins, books=books)
 
     def read(path: Path) -> Source:
         source = read_source(platform, str(path), read_bytes(path), options)
         isins.update(isins_in(source))
+        books.update(books_in(source))
         return replace(source, command=command)
 
     try:
@@ -112,6 +115,16 @@ def read_source(
 def stored_isins(platform: Platform) -> dict[str, str]:
     with platform.engine.connect() as connection:
         return loading.isins(connection) | private_paper.codes(connection)
+
+
+def stored_books(platform: Platform) -> dict[str, str]:
+    with platform.engine.connect() as connection:
+        return books_by_cnpj(connection)
+
+
+def books_in(source: Source) -> dict[str, str]:
+    batches = (batch for batch in source.batches if isinstance(batch.rows[0], NetAssets))
+    return {cnpj: portfolio for batch in batches for portfolio, _, _, cnpj in batch.rows if cnpj}
 
 
 def isins_in(source: Source) -> dict[str, str]:
@@ -161,7 +174,7 @@ def _replace(
     edit = Edit(declared)
     for key, offer in offers.items():
         current = counting.get(key)
-        if current and offer.says_the_same(current):
+        if current and offer.says_the_same(current) and not _adds_cnpj(offer, current):
             offer.count("unchanged")
             continue
         offer.count("corrected" if current else "new")
@@ -173,6 +186,16 @@ def _replace(
     if rows := edit.changed_rows():
         affected = min(declared.first_affected(row, calendars) for row in rows)
         record_change(connection, declared.logged_as, affected, now)
+
+
+def _adds_cnpj(offer: Version, current: Version) -> bool:
+    new, old = offer.rows[0], current.rows[0]
+    return (
+        isinstance(new, NetAssets)
+        and isinstance(old, NetAssets)
+        and bool(new.cnpj)
+        and not old.cnpj
+    )
 
 
 def _count_dropped(offer: Version, current: Version) -> None:

@@ -5,6 +5,7 @@ from datetime import date
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.rows import KEYS, InputRow, Position
+from riskcore.feeds.unvalued import UnvaluedPrice
 from riskcore.pipeline.ingest.versions import Source, Version, VersionKey, Versions, versions_in
 
 
@@ -42,6 +43,11 @@ def _one_of(earlier: Version, later: Version, source: Source) -> Version:
     if later.gives_way_to(earlier) or later.says_the_same(earlier):
         later.count("unchanged")
         return earlier
+    if together and source.options.combine and isinstance(later.rows[0], UnvaluedPrice):
+        raise RiskcoreError(
+            f"{earlier.place} and {later.place}: give two prices for {_subject(later.rows[0])}. "
+            "Name the holdings apart, or put them in one table"
+        )
     if are_rival_snapshots and not source.options.replace:
         combine = "--combine if they are parts of one book, or " if are_positions else ""
         raise RiskcoreError(

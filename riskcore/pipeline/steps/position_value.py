@@ -1,21 +1,32 @@
 """Store the value of every position, and where its price came from."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from db.bulk import Row
+from db.tables.funds import left_out
 from db.tables.stress import position_value
-from riskcore.pipeline.engine.findings import Findings
+from riskcore.pipeline.engine.unvalued import left_out_of
+from riskcore.market.snapshot import Market
+from riskcore.pipeline.engine.findings import Findings, status_of
 from riskcore.pipeline.engine.inputs import valuation_inputs
 from riskcore.pipeline.engine.step import Context, Output, Step
 from riskcore.pipeline.steps.paper_value import paper_values
 from riskcore.pipeline.steps.valuation import books_of, with_any_var_model
+from riskcore.reason import Reason
+from riskcore.var.book import Book
+
+_NOT_VALUED = Reason("not_valued", "riskcore cannot value it, and its risk is left out")
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
     market, findings = context.market(day), Findings()
     rows: list[Row] = []
+    shares: list[Row] = []
     for portfolio, book in books_of(context, day).items():
         for instrument, quantity in book.items():
+            if not instrument.is_valued:
+                continue
             figures: Row = {}
             with findings.attempt(portfolio) as attempt:
                 mark = instrument.mark(market)
@@ -27,7 +38,44 @@ def _compute(context: Context, day: date, _: str) -> Output:
                 }
             key = {"date": day, "portfolio": portfolio, "instrument": str(instrument)}
             rows.append({**key, "quantity": quantity, **figures, **attempt.columns})
-    return findings.output({position_value: rows, **paper_values(market, context.books(day))})
+        rows += _unvalued(book, day)
+        shares += _shares(book, market, findings)
+    of_paper = paper_values(market, context.books(day))
+    return findings.output({position_value: rows, left_out: shares, **of_paper})
+
+
+def _unvalued(book: Book, day: date) -> Iterator[Row]:
+    """Each holding that cannot be valued, at its source's own price."""
+    for part in left_out_of(book):
+        for holding in part.holdings:
+            yield {
+                "date": day,
+                "portfolio": part.portfolio,
+                "instrument": holding.name,
+                "quantity": holding.quantity,
+                "price": holding.price,
+                "value": holding.value,
+                "source": "unvalued",
+                **status_of([] if holding.kind == "accrual" else [_NOT_VALUED]),
+            }
+
+
+def _shares(book: Book, market: Market, findings: Findings) -> Iterator[Row]:
+    for part in left_out_of(book):
+        if doubt := part.mark(market).doubt:
+            with findings.attempt(part.portfolio) as attempt:
+                attempt.flag(doubt)
+            yield {
+                "date": market.day,
+                "portfolio": part.portfolio,
+                "holdings": len(part.at_risk),
+                "derivatives": part.count("derivative"),
+                "unpriced": part.count("unpriced"),
+                "amount": part.amount,
+                "net_assets": part.net_assets,
+                "share": part.share(market),
+                "detail": doubt,
+            }
 
 
 POSITION_VALUE = Step("position_value", _compute, valuation_inputs(), models=with_any_var_model)
