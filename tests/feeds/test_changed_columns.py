@@ -15,6 +15,8 @@ from riskcore.market.calendar import calendars
 
 TRIALS = 120
 HARMLESS = {"obs": "ok", "source": "desk 4", "open_interest": "15200", "updated_by": "ana"}
+SECOND_TABLE = {("positions", "net_assets"), ("net-assets", "pnl")}
+"""Added to this kind, this column rightly gives rows of its own; see test_custodians.py."""
 every_kind = pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 
 
@@ -51,6 +53,7 @@ def foreign_columns(kind):
         for other in KINDS
         for name, cells in columns_of(other)
         if name not in dict(columns_of(kind))
+        and (kind.name, name) not in SECOND_TABLE
         and not synonyms(kind, name)
         and not other.layout.candidates([name]).keys() & kind.layout.columns.keys()
     ]

@@ -25,6 +25,9 @@ def delivered(name):
         ("data;cliente;contrato;taxa\n30/12/2021;7;DI1F25;10,6\n", "cliente"),
         ("data;contrato;zz;pu\n30/12/2021;DI1F25;Vendido;74300\n", "Vendido"),
         ("date,type,expiry,strike,premium,lots\n2021-12-30,put,2023-01-02,330000,9.5,20\n", "lots"),
+        ("date,bond,maturity,pu,zz\n2021-12-30,LTN,2025-01-01,748.12,374060\n", "price times"),
+        ("Data;Papel;Vcto;PU;Corretora\n30/12/2021;LTN;01/01/2025;748,12;XP\n", "Corretora"),
+        ("Data;Papel;Vcto;PU;% do PL\n30/12/2021;LTN;01/01/2025;748,12;12,5\n", "% do PL"),
         ("date,gold,units\n2021-12-30,1800.5,20\n", "units"),
     ],
 )
@@ -33,6 +36,12 @@ def test_a_statement_is_not_taken_for_market_prices(content, evidence):
     assert evidence in message
     assert "--as positions" in message
     assert read(content, kind=message.rpartition("--as ")[2].split()[0])
+
+
+def test_the_name_of_a_file_gives_away_a_statement_with_no_quantities():
+    content = "Data;Título;Vencimento;PU\n30/12/2021;LTN;01/01/2025;748,12\n"
+    assert "its name says extrato" in refusal(content, "Extrato dez.csv")
+    assert read(content, "custody_prices.csv") == read(content)
 
 
 def test_volume_and_open_interest_are_no_holdings():
@@ -201,6 +210,18 @@ def test_trades_are_not_taken_for_positions(content):
     assert "trades" in refusal(content)
     assert "--as positions" in refusal(content)
     assert read(content, kind="positions") == HEDGED[:1]
+
+
+def test_trades_under_a_plain_date():
+    def table(*lines):
+        return "date,book,ticker,qty\n" + "".join(f"2021-12-{line},5\n" for line in lines)
+
+    one_contract = table("28,a,DI1F25", "30,a,DI1F25")
+    assert "its name says blotter" in refusal(one_contract, "blotter.csv")
+    assert read(one_contract, "open_trades.csv") == read(one_contract)
+    assert "come and go" in refusal(table("27,a,DI1F25", "28,a,DI1F27", "29,a,DI1F25"))
+    assert len(read(table("27,a,DI1F22", "28,a,DI1G22", "29,a,DI1H22"))) == 3
+    assert "Corretagem" in refusal("data;mesa;ativo;qtd;Corretagem\n30/12/2021;a;DI1F25;5;2,10\n")
 
 
 def test_lots_with_the_days_on_which_they_were_bought_are_positions():

@@ -101,7 +101,13 @@ def batches(
             notes.append(f"{name} lists no holdings on {fund.date}, so its positions stand")
     held_rows = batch(where, f"positions ({format})", positions, notes)
     found = [
-        Statement(**vars(held_rows), prices=prices, net_assets=stated, listed=listed, settlements=settlements),
+        Statement(
+            **vars(held_rows),
+            prices=prices,
+            net_assets=stated,
+            listed=listed,
+            settlements=settlements,
+        ),
         batch(where, PRICES_FORMAT, unvalued),
         batch(where, net_assets.LAYOUT.title, totals, () if positions else notes),
         batch(where, isins.LAYOUT.title, _new_isins([fund for _, fund in books], options)),

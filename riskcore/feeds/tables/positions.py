@@ -76,6 +76,8 @@ def read_positions(path: Path, options: ReadOptions | None = None) -> list[Posit
 
 def read(table: Table, _: Calendars) -> list[Batch]:
     """Lines of one instrument in one snapshot are lots, and are added up."""
+    if table.options.fund:
+        raise RiskcoreError(f"{table.name}: is a table, and --fund is for custodians' files")
     quantities = table.numbers("quantity", (-1e15, 1e15), whole=True)
     books, days = table.names("portfolio"), _dates(table)
     instruments = _instruments(table, days)

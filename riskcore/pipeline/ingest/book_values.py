@@ -6,6 +6,7 @@ A reader offers its source's prices and net assets by giving a `feeds.statement.
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
@@ -14,6 +15,7 @@ from riskcore.feeds.rows import Position
 from riskcore.feeds.statement import Snapshot, Statement
 from riskcore.feeds.unvalued import UnvaluedPrice
 from riskcore.market.instruments.by_code import described
+from riskcore.market.instruments.dap import Dap, point_value
 from riskcore.market.instruments.instrument import MATURED, Instrument
 from riskcore.market.instruments.left_out import UNVALUED, LeftOut, Unvalued
 from riskcore.market.instruments.registry import parse_instrument
@@ -197,12 +199,13 @@ def _reversed_sides(
 
 
 def _as_price(instrument: Instrument, stated: float, ours: float, market: Market) -> float:
-    """Brokers write a DI1's rate under "price". A figure that can only be a rate is priced."""
+    """Brokers write a DI1's rate under "price", and a DAP's price in points or in reais."""
     if stated < min(50, ours / 10):
-        try:
-            return instrument.quote(market.day, stated / 100, market.business).price
-        except RiskcoreError:
-            return stated
+        with suppress(RiskcoreError):
+            stated = instrument.quote(market.day, stated / 100, market.business).price
+    if isinstance(instrument, Dap):
+        in_reais = stated * point_value(market, market.day).value
+        return min(stated, in_reais, key=lambda price: abs(price - ours))
     return stated
 
 
