@@ -273,6 +273,9 @@ def test_cvm_s_month_end_is_its_last_close_and_its_bare_semicolons_are_text():
     [
         ("FUT DI1/F27", "DI1FUTF27", HELD),
         ("CNPJ_FUNDO_CLASSE", "CNPJ_FUNDO", HELD),
+        (";100000;", ";100.000;", HELD),
+        ("\r\n", ";\r\n", HELD),
+        ("Ação ordinária", "Ação\r\nordinária", HELD),
         ("vendidas", "compradas", HELD | {"DI1F27": 40}),
         ("FUT DI1/F27", "Futuro de DI1", {"LTN 2028-01-01": 1000}),
         ("FUT DI1/F27", "FUT DI1/F27 x DI1/F29", {"LTN 2028-01-01": 1000}),

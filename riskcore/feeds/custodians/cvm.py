@@ -11,6 +11,7 @@ from riskcore.feeds.custodians import fund
 from riskcore.feeds.custodians.choice import chosen, listed
 from riskcore.feeds.custodians.cvm_lines import Block
 from riskcore.feeds.custodians.fund import Fund, Holding, cnpj_of, signed
+from riskcore.feeds.dates import parse_date
 from riskcore.feeds.documents import Document
 from riskcore.feeds.layout import Layout
 from riskcore.feeds.options import ReadOptions
@@ -89,7 +90,7 @@ def funds(
                 found[keys[row]] = Fund(
                     where=table.name, line=table.lines[row], name=name, cnpj=cnpj, date=close
                 )
-            if kind and (first := types.setdefault(keys[row], kind)) != kind:
+            if kind and key(first := types.setdefault(keys[row], kind)) != key(kind):
                 problem = f"{cnpj} is filed both as {shown(first)} and as {shown(kind)}"
                 raise table.error(row, f"{problem}, and would count twice. Remove one's rows")
         _add(table, [found[each] for each in keys])
@@ -132,6 +133,8 @@ def _add(table: Table, owners: Sequence[Fund]) -> None:
     for field in ("application", "value", *(() if is_withheld else ("quantity",))):
         if not table.has(field):
             raise RiskcoreError(f"{table.where}: has no {_LAYOUT.columns[field].upper()} column")
+    # A maturity may be 9999-12-31 or the like, which is as good as none.
+    order = table.options.dates or table.date_order(table.cells("maturity"), "maturity")
     columns = (
         table.lines,
         table.texts("application"),
@@ -139,19 +142,18 @@ def _add(table: Table, owners: Sequence[Fund]) -> None:
         table.optional_numbers("quantity", _AMOUNT, whole=True),
         table.optional_numbers("value", _AMOUNT),
         *_texts(table, "selic_code", "isin"),
-        table.optional_dates("maturity") if table.has("selic_code") else [None] * len(table),
+        table.parsed("maturity", lambda cell: parse_date(cell, order)),
         *_texts(table, "code", "title", "issuer"),
     )
-    dues = table.cells("maturity")
-    for owner, due, cells in zip(owners, dues, zip(*columns, strict=True), strict=True):
+    for owner, cells in zip(owners, zip(*columns, strict=True), strict=True):
         line = _Line(*cells)
         # What was sold during the month is listed with nothing left.
         if not (line.quantity or line.value):
             continue
-        owner.holdings.append(_withheld(line) if is_withheld else _holding(line, str(due)))
+        owner.holdings.append(_withheld(line) if is_withheld else _holding(line))
 
 
-def _holding(line: _Line, due: str) -> Holding:
+def _holding(line: _Line) -> Holding:
     application, at = key(line.application), line.number
     quantity, value = line.quantity, line.value
     if _OWED.search(application):
@@ -177,6 +179,7 @@ def _holding(line: _Line, due: str) -> Holding:
     if application in ("valores_a_pagar", "valores_a_receber"):
         return fund.accrual(line=at, value=value)
     asset = line.application if key(line.asset) in ("", "outros") else line.asset
+    due = str(line.maturity or "")
     return Holding(
         line=at,
         description=" ".join(dict.fromkeys((asset, line.code, line.title, line.issuer, due))),

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
+from itertools import islice
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import limits
@@ -56,9 +57,12 @@ class Block:
         """The rows of these funds, each with its CNPJ in the one spelling."""
         body = Body(self._sheet, self._header_line, self.headers, [], [[] for _ in self.headers])
         shared: dict[str, str] = {}
+        # Some programs end every row with a separator, which is then no semicolon in a text.
+        first = [cells[len(self.headers) :] for _, _, cells in islice(self._rows(), 20)]
+        padding = min((0 if any(extra[-1:]) else len(extra) for extra in first), default=0)
         for line, cnpj, cells in self._rows():
             if cnpj in cnpjs:
-                row = self._mended(line, cells)
+                row = self._mended(line, cells if any(cells[-padding:]) else cells[: -padding or None])
                 row[self._cnpj_at] = cnpj
                 body.lines.append(line)
                 for column, cell in zip(body.columns, row, strict=True):
@@ -78,18 +82,35 @@ class Block:
                 raise self._error(line, f"{shown(texts[self._cnpj_at])} is not a fund's CNPJ")
 
     def _streamed(self) -> Iterator[tuple[int, Sequence[str]]]:
-        rest, line, width = b"", 0, len(self.headers)
+        """A row that a line break in a text has cut in two is joined again."""
+        width = len(self.headers)
+        start: list[str] = []
+        for line, content in self._lines():
+            cells = _cells(content, width)
+            if start:
+                if len(start) + len(cells) - 1 == width:
+                    yield line - 1, [*start[:-1], f"{start[-1]} {cells[0]}", *cells[1:]]
+                    start = []
+                    continue
+                yield line - 1, start
+            start = cells if self._name_at < len(cells) < width else []
+            if not start:
+                yield line, cells
+        if start:
+            raise self._error(line, "the file is truncated in the middle of this row")
+
+    def _lines(self) -> Iterator[tuple[int, bytes]]:
+        rest, line = b"", 0
         for chunk in self._document.chunks():
             *whole, rest = (rest + chunk).split(b"\n")
-            for content in whole:
-                line += 1
-                yield line, _cells(content, width)
+            yield from enumerate(whole, line + 1)
+            line += len(whole)
             if len(rest) > limits.MEGABYTE:
                 raise self._error(line + 1, "is longer than the limit of 1 MB")
         if rest.strip(b"\r \x1a"):
-            if len(cells := _cells(rest, width)) < width:
+            if rest.count(b";") <= self._name_at:
                 raise self._error(line + 1, "the file is truncated in the middle of this row")
-            yield line + 1, cells
+            yield line + 1, rest
 
     def _mended(self, line: int, cells: list[str]) -> list[str]:
         """CVM does not quote a semicolon in a name or a description."""

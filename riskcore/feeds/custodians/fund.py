@@ -75,6 +75,7 @@ def federal_bond(
     price: float | None = None,
 ) -> Holding:
     """The SELIC `code` says which bond it is, since strips share the whole bond's name and ISIN."""
+    code = re.sub(r"^(\d{3})[., ](\d{3})$", r"\1\2", code)  # As a spreadsheet groups it.
     product, isin = bond_named(code or title), isin.upper()
     is_isin = bool(ISIN.fullmatch(isin))
     if product and is_isin and not isin.startswith(product.isin_prefix):
