@@ -33,7 +33,6 @@ _BOOK = re.compile(
     r"(_(name|id|code|number))?"
 )
 _OWNERS = re.compile(
-    r"corretora|custodiante|custodian|agente_de_custodia|"
     r"(preco|pu|taxa|data|valor)_(de_|da_)?(aquisicao|aplicacao|custo)|custo(_medio)?|"
     r"(average_)?cost(_price|_basis)?|(purchase|acquisition)_(date|price|rate)|"
     r"pct_(d[oa]_|of_)?(pl|carteira|patrimonio|nav|portfolio)"
@@ -69,7 +68,7 @@ def _of_a_statement(table: Table) -> Doubt | None:
     for at in table.others():
         if _OWNERS.fullmatch(key(spaced(table.headers[at]))):
             return Doubt(f"{table.header(at)} belongs to a statement", suggests=_AS_POSITIONS)
-        if _is_price_times_units(table, at):
+        if not _NOT_HELD.search(key(table.headers[at])) and _is_price_times_units(table, at):
             evidence = f"{table.header(at)} is the price times a whole number"
             return Doubt(evidence, suggests=_AS_POSITIONS)
     name = own_name(table)

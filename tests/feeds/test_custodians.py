@@ -384,6 +384,29 @@ def test_that_flag_hides_no_slip_in_the_name_of_an_instrument(name):
     assert "--unvalued" not in refusal(TABLE.format("price", name, "1,"), unvalued=True)
 
 
+@pytest.mark.parametrize(
+    ("header", "name", "cell", "contract"),
+    [
+        ("TP_APLIC", "NTN-B 2050-08-15", "Operações Compromissadas", "repo"),
+        ("obs", "LTN 2028-01-01", "reverse repo", "repo"),
+        ("Data de Retorno", "LTN 2028-01-01", "2025-06-05", "repo"),
+        ("Compromissada", "LTN 2028-01-01", "S", "repo"),
+        ("Tipo", "DI1F28", "Opção de compra", "option"),
+        ("Compromissada", "LTN 2028-01-01", "N", None),
+        ("strategy", "LTN 2028-01-01", "repo", None),
+        ("obs", "DI1F28", "options hedge", None),
+    ],
+)
+def test_a_table_s_repo_is_not_its_collateral(header, name, cell, contract):
+    content = TABLE.format(header, name, f"7,{cell}")
+    if contract is None:
+        assert valued(read(content))[name] == 7
+        return
+    assert f"line 3: {header} is {cell}" in refusal(content, kind="positions")
+    rows = read(content, unvalued=True)
+    assert (valued(rows), list(unvalued(rows))) == ({"DI1F27": -40}, [f"{contract} on {name}"])
+
+
 def test_net_assets_in_a_table_of_their_own_or_beside_positions_or_pnl():
     alone = "data;fundo;Patrimônio Líquido\n04/06/2025;a;1.250.000,50\n"
     beside = TABLE.format("net_assets", "DI1F28", "5,1250000.5")

@@ -26,7 +26,7 @@ def delivered(name):
         ("data;contrato;zz;pu\n30/12/2021;DI1F25;Vendido;74300\n", "Vendido"),
         ("date,type,expiry,strike,premium,lots\n2021-12-30,put,2023-01-02,330000,9.5,20\n", "lots"),
         ("date,bond,maturity,pu,zz\n2021-12-30,LTN,2025-01-01,748.12,374060\n", "price times"),
-        ("Data;Papel;Vcto;PU;Corretora\n30/12/2021;LTN;01/01/2025;748,12;XP\n", "Corretora"),
+        ("Data;Papel;Vcto;PU;Custo\n30/12/2021;LTN;01/01/2025;748,12;700,5\n", "Custo"),
         ("Data;Papel;Vcto;PU;% do PL\n30/12/2021;LTN;01/01/2025;748,12;12,5\n", "% do PL"),
         ("date,gold,units\n2021-12-30,1800.5,20\n", "units"),
     ],

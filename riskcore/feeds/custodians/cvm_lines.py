@@ -62,7 +62,9 @@ class Block:
         padding = min((0 if any(extra[-1:]) else len(extra) for extra in first), default=0)
         for line, cnpj, cells in self._rows():
             if cnpj in cnpjs:
-                row = self._mended(line, cells if any(cells[-padding:]) else cells[: -padding or None])
+                row = self._mended(
+                    line, cells if any(cells[-padding:]) else cells[: -padding or None]
+                )
                 row[self._cnpj_at] = cnpj
                 body.lines.append(line)
                 for column, cell in zip(body.columns, row, strict=True):

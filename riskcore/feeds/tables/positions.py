@@ -23,6 +23,7 @@ from riskcore.feeds.table import Table
 from riskcore.feeds.tables import net_assets
 from riskcore.feeds.text import key, shown, tidy
 from riskcore.feeds.trades import refuse_trade_columns, refuse_trades
+from riskcore.feeds.underlyings import without_underlyings
 from riskcore.feeds.unvalued import (
     PRICES_FORMAT,
     Lot,
@@ -80,7 +81,7 @@ def read(table: Table, _: Calendars) -> list[Batch]:
         raise RiskcoreError(f"{table.name}: is a table, and --fund is for custodians' files")
     quantities = table.numbers("quantity", (-1e15, 1e15), whole=True)
     books, days = table.names("portfolio"), _dates(table)
-    instruments = _instruments(table, days)
+    instruments = without_underlyings(table, _instruments(table, days))
     futures = {name for name in set(instruments) if split_name(name)[0] in FUTURES}
     quantities, notes = signed(table, quantities, [name in futures for name in instruments])
     _refuse_merging_by_flags(table, instruments)
