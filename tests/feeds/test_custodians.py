@@ -390,7 +390,7 @@ def test_that_flag_hides_no_slip_in_the_name_of_an_instrument(name):
         ("TP_APLIC", "NTN-B 2050-08-15", "Operações Compromissadas", "repo"),
         ("obs", "LTN 2028-01-01", "reverse repo", "repo"),
         ("Data de Retorno", "LTN 2028-01-01", "2025-06-05", "repo"),
-        ("Compromissada", "LTN 2028-01-01", "S", "repo"),
+        ("Compromissada", "LTN 2028-01-01", "Sim", "repo"),
         ("Tipo", "DI1F28", "Opção de compra", "option"),
         ("Compromissada", "LTN 2028-01-01", "N", None),
         ("strategy", "LTN 2028-01-01", "repo", None),

@@ -79,7 +79,7 @@ class Block:
                 continue
             texts: list[str] = cells  # type: ignore[assignment]  # Only workbooks have numbers.
             if cnpj := self._cnpj(texts[self._cnpj_at]):
-                yield line, cnpj, texts
+                yield line, cnpj, self._with_whole_name(texts)
             elif any(_DATE.fullmatch(cell) for cell in texts[needed : needed + 2]):
                 raise self._error(line, f"{shown(texts[self._cnpj_at])} is not a fund's CNPJ")
 
@@ -114,14 +114,18 @@ class Block:
                 raise self._error(line + 1, "the file is truncated in the middle of this row")
             yield line + 1, rest
 
+    def _with_whole_name(self, cells: list[str]) -> list[str]:
+        """CVM does not quote a semicolon in a fund's name, which the date follows."""
+        start, spare = self._name_at, len(cells) - len(self.headers)
+        if spare > 0 and self.headers[start + 1 : start + 2] == ["DT_COMPTC"]:
+            for end in range(start + 1, min(start + 2 + spare, len(cells))):
+                if _DATE.fullmatch(cells[end]):
+                    return [*cells[:start], ";".join(cells[start:end]), *cells[end:]]
+        return cells
+
     def _mended(self, line: int, cells: list[str]) -> list[str]:
-        """CVM does not quote a semicolon in a name or a description."""
+        """Nor does it quote one in a description."""
         width, row = len(self.headers), list(cells)
-        date_at = self.headers.index("DT_COMPTC")
-        if date_at == self._name_at + 1:
-            dated = (at for at in range(date_at, len(row)) if _DATE.fullmatch(row[at]))
-            if len(row) > width and (end := next(dated, date_at)) <= date_at + len(row) - width:
-                row[self._name_at : end] = [";".join(row[self._name_at : end])]
         free = [at for at, header in enumerate(self.headers) if _FREE_TEXT.fullmatch(header)]
         if free and len(row) > width and self._sheet.separator == ";":
             end = free[0] + len(row) - width + 1
