@@ -49,6 +49,31 @@ def future_401(**changes):
     return tag("futuros", **fields | {"classeoperacao": "V"} | changes)
 
 
+def swap_401(received, paid, notional=3_000_000):
+    """Each leg is an index, a percentage of it and a rate."""
+    fields = {"dtoperacao": "20250303", "dtvencimento": "20270104", "vlnotional": notional}
+    for leg, (index, percent, rate) in (("ativo", received), ("passivo", paid)):
+        fields |= {f"indexador{leg}": index, f"percindex{leg}": percent, f"taxa{leg}": rate}
+    return tag("swap", **fields, vlmercadoativo=3_102_000, vlmercadopassivo=3_090_000)
+
+
+def cdb_401(**changes):
+    fields = {
+        "codativo": "CDBZ01",
+        "dtemissao": "20250303",
+        "dtoperacao": "20250303",
+        "dtvencimento": "20270303",
+        "qtdisponivel": 20,
+        "puemissao": 1000,
+        "pucompra": 1000,
+        "puposicao": 1030,
+        "indexador": "DI1",
+        "percindex": 104.5,
+        "coupom": 0,
+    }
+    return tag("titprivado", **fields | changes, classeoperacao="C")
+
+
 def fund_401(*holdings, name=NAME, cnpj=CNPJ, day=DAY, net_assets=NET_ASSETS):
     holdings = holdings or (
         bond_401(),
@@ -89,6 +114,7 @@ def xml_50(*balances):
         balance_50("GOVE", "LTN", 1000, 700_000, isin="BRSTNCLTN0A1", due="2028-01-01"),
         balance_50(
             *("REPO", "NTNB", 50, 200_000),
+            CpnAttchdNb=tag("Lng", Id="PRE"),
             isin="BRSTNCNTB0B2",
             due="2025-06-05",
             IsseDt=DAY,

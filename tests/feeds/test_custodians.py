@@ -11,7 +11,9 @@ from riskcore.feeds.rows import Position
 from riskcore.feeds.statement import NetAssets
 from riskcore.feeds.tables.isins import Isin
 from riskcore.feeds.unvalued import UnvaluedPrice
+from riskcore.market.catalogue import PaperMark
 from riskcore.market.instruments.registry import parse_instrument
+from riskcore.market.terms import Terms
 from riskcore.var.engine import Engine, Request, build_model
 from tests.feeds.files import batches, read, refusal, workbook, zipped
 from tests.feeds.funds import (
@@ -22,11 +24,13 @@ from tests.feeds.funds import (
     NET_ASSETS,
     balance_50,
     bond_401,
+    cdb_401,
     cvm_blocks,
     cvm_zip,
     fund_401,
     future_401,
     repo_401,
+    swap_401,
     tag,
     xml_50,
     xml_401,
@@ -43,8 +47,15 @@ def of_type(rows, row_type):
 
 
 def valued(rows):
-    positions = of_type(rows, Position)
-    return {row.instrument: row.quantity for row in positions if "UNVALUED" not in row.instrument}
+    """The quantity of each instrument but the repos."""
+    names = {row.instrument: row.quantity for row in of_type(rows, Position)}
+    return {name: names[name] for name in names if not name.startswith(("UNVALUED", "REPO"))}
+
+
+def repos(rows):
+    """The cash lent, whether or not the file gives the terms."""
+    names = ("REPO ", "UNVALUED repo on")
+    return [row.quantity for row in of_type(rows, Position) if row.instrument.startswith(names)]
 
 
 def unvalued(rows):
@@ -65,8 +76,8 @@ def test_each_format_gives_the_same_fund(content):
     found = batches(content, **GAMA)
     rows = [row for batch in found for row in batch.rows]
     assert valued(rows) == HELD
-    assert sorted(unvalued(rows).values()) == [-4000, 105_000, 200_000]
-    assert unvalued(rows)["repo on BRSTNCNTB0B2"] == 200_000
+    assert repos(rows) == [200_000]
+    assert set(unvalued(rows).values()) - {200_000} == {-4000, 105_000}
     assert of_type(rows, NetAssets) == [(NAME, DAY, NET_ASSETS, CNPJ)]
     assert of_type(rows, Isin) == [("BRSTNCLTN0A1", "LTN 2028-01-01", date(2028, 1, 1))]
     assert found[0].listed == {(NAME, DAY): NET_ASSETS}
@@ -93,7 +104,7 @@ def test_a_damaged_file_gives_a_message_or_the_same_positions_and_never_a_crash(
         except RiskcoreError:
             continue
         assert valued(rows).items() <= HELD.items()
-        assert valued(rows) == HELD or len(unvalued(rows)) > 3
+        assert valued(rows) == HELD or len(unvalued(rows)) > len(unvalued(read(content, **GAMA)))
 
 
 def test_the_three_delivered_files_give_the_same_bonds_futures_repo_and_var():
@@ -103,7 +114,8 @@ def test_the_three_delivered_files_give_the_same_bonds_futures_repo_and_var():
     for name in names:
         rows = read(shared(f"market/positions/{name}").read_bytes(), fund=("alfa",))
         assert {row.date for row in of_type(rows, Position)} == {date(2026, 5, 29)}
-        assert valued(rows) == {
+        expected = {
+            "CASH": 25_000,
             "DAPQ30": -40,
             "DI1F27": 50,
             "DI1F29": -100,
@@ -112,9 +124,11 @@ def test_the_three_delivered_files_give_the_same_bonds_futures_repo_and_var():
             "NTN-B 2030-08-15": 2000,
             "NTN-F 2031-01-01": 5000,
         }
-        assert unvalued(rows)["repo on BRSTNCLTN897"] == 2_441_764.29
+        coded = {each.code for each in of_type(rows, Terms)}
+        assert {name: q for name, q in valued(rows).items() if name not in coded} == expected
+        assert repos(rows) == [2_441_764.29]
         assert "rest of net assets" not in unvalued(rows)
-        book = {parse_instrument(each): quantity for each, quantity in valued(rows).items()}
+        book = {parse_instrument(each): valued(rows)[each] for each in expected}
         figures.add(build_model(Request("hs250", engine))(book, 1).estimate(0.99).var)
     assert len(figures) == 1
     assert figures.pop() > 0
@@ -142,7 +156,14 @@ def test_real_rows_of_cvm_keep_repos_apart_from_bonds():
             {},
             {"federal bond 950197 BRSTNCNTF0E5 2028-01-01": 700_000},
         ),
-        (repo_401("V"), {}, {"repo on BRSTNCNTB0B2": -200_000}),
+        (repo_401("V", txoperacao=""), {}, {"repo on BRSTNCNTB0B2": -200_000}),
+        (repo_401(dtretorno="20500815"), {}, {"repo on BRSTNCNTB0B2": 200_000}),
+        (tag("caixa", saldo="-12.5"), {"CASH": -12.5}, {}),
+        (swap_401(("DOL", 100, 5), ("DI1", 100, 0)), {}, {"swap DOL x DI1 2027-01-04": 12_000}),
+        (swap_401(("PRE", 100, 9), ("DI1", 100, 1)), {}, {"swap PRE x DI1 2027-01-04": 12_000}),
+        (cdb_401(dtoperacao="20250401"), {}, {"titprivado CDBZ01": 20_600}),
+        (cdb_401(puposicao=500), {}, {"titprivado CDBZ01": 10_000}),
+        (cdb_401(codativo="LFZ01"), {}, {"titprivado LFZ01": 20_600}),
         (future_401(ativo="DOL", serie="N25"), {}, {"future DOLN25": -1000}),
         (future_401(serie="", dtvencimento="20270104"), {"DI1F27": -40}, {}),
         (
@@ -166,6 +187,58 @@ def test_real_rows_of_cvm_keep_repos_apart_from_bonds():
 def test_lots_of_4_01(holding, held, left_out):
     rows = holding_401(holding)
     assert (valued(rows), unvalued(rows)) == (held, left_out)
+
+
+@pytest.mark.parametrize(
+    ("holding", "code", "quantity", "kind", "coupon", "index"),
+    [
+        (repo_401(), "REPO 14.4% 2025-06-04 2025-06-05", 200_000, "repo", 0.144, ""),
+        (
+            repo_401("V", indexadorcomp="SEL", perindexcomp=98, txoperacao=0),
+            *("REPO 98% CDI 2025-06-04 2025-06-05", -200_000, "repo", 0.98, "cdi"),
+        ),
+        (
+            swap_401(("DI1", 100, 0), ("PRE", 100, 13.5)),
+            *("SWAP 13.5% X 100% CDI 2025-03-03 2027-01-04", -3e6, "swap", 0.135, ""),
+        ),
+        (
+            swap_401(("IAP", 100, 7), ("DI1", 102, 0)),
+            *("SWAP IPCA+7% X 102% CDI 2025-03-03 2027-01-04", 3e6, "swap", 0.07, "ipca"),
+        ),
+        (cdb_401(), "CDBZ01", 20, "pct_cdi", 1.045, "cdi"),
+        (cdb_401(percindex=100, coupom=1.2), "CDBZ01", 20, "cdi_plus", 0.012, "cdi"),
+        (cdb_401(indexador="PRE", percindex=100, coupom=15), "CDBZ01", 20, "fixed", 0.15, ""),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "<" not in value else "",
+)
+def test_terms_that_a_statement_gives(holding, code, quantity, kind, coupon, index):
+    rows = holding_401(holding)
+    assert of_type(rows, Position) == [(NAME, DAY, code, quantity)]
+    (stated,) = of_type(rows, Terms)
+    assert (stated.code, stated.kind, stated.coupon, stated.indexed_to) == (
+        code,
+        kind,
+        coupon,
+        index,
+    )
+
+
+def test_paper_whose_terms_are_loaded_takes_only_its_price_from_a_statement():
+    debenture = "Debêntures;Debênture simples;100.000000;105000.00;ZZEN11"
+    blocks = cvm_blocks()
+    blocks["cda_fi_BLC_8.csv"] = blocks["cda_fi_BLC_8.csv"].replace("DS_ATIVO", "CD_ATIVO")
+    for content in (
+        xml_401(fund_401(cdb_401(codativo="ZZEN11", qtdisponivel=100, puposicao=1050))),
+        xml_50(balance_50("DEBE", "ENERGIA", 100, 105_000, isin="BRZZENDBS006")),
+        cvm_zip(blocks, "Ações;Ação ordinária;3000.000000;105000.00;ZZZZ3", debenture),
+    ):
+        assert 105_000 in unvalued(read(content, **GAMA)).values()
+        rows = read(content, isins={"ZZEN11": "ZZEN11", "BRZZENDBS006": "ZZEN11"}, **GAMA)
+        assert valued(rows)["ZZEN11"] == 100
+        assert [row[:5] for row in of_type(rows, PaperMark)] == [
+            (DAY, "ZZEN11", "custodian", None, 1050)
+        ]
+        assert not of_type(rows, Terms)
 
 
 def test_a_long_and_a_short_that_cannot_be_valued_do_not_cancel():

@@ -18,18 +18,22 @@ from tests.feeds.funds import (
     NAME,
     NET_ASSETS,
     bond_401,
+    cdb_401,
     cvm_blocks,
     cvm_zip,
     fund_401,
     future_401,
+    repo_401,
+    swap_401,
     xml_50,
     xml_401,
 )
 from tests.support import rows
 
 EVE = date(2025, 6, 3)
+REPO = "REPO 14.4% 2025-06-03 2025-06-04"
 OTHER = "date,portfolio,instrument,quantity,value\n"
-LEFT_OUT = f"30.5% of the net assets of {NAME} is left out, in 2 holding(s)"
+LEFT_OUT = f"10.5% of the net assets of {NAME} is left out, in 1 holding(s)"
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +42,7 @@ def done(new_platform, loaded):
     platform = new_platform('[var]\nofficial = "hs250"\n', copy_of=loaded)
     load(platform, xml_401(fund_401(day=EVE)))
     lines = [f"{EVE},{b},{name},{q},\n" for b in ("plain", "table") for name, q in HELD.items()]
+    lines += [f"{EVE},{book},{REPO},200000,\n" for book in ("plain", "table")]
     lines += [f"{EVE},{book},ZZZZ3,-100,-500000\n" for book in ("table", "shares")]
     load(platform, OTHER + "".join(lines), unvalued=True)
     assert run(platform, EVE, DAY, models=["hs250"], workers=1).failures == []
@@ -70,11 +75,10 @@ def test_the_holdings_are_stored_with_their_value_and_have_no_var_of_zero(done):
     query = f"SELECT instrument, value, status FROM risk.position_value WHERE date = '{DAY}' AND"
     assert set(of_book(done, f"{query} source = 'unvalued' AND")) == {
         ("UNVALUED acoes ZZZZ3", 105_000, "flagged"),
-        ("UNVALUED repo on BRSTNCNTB0B2", 200_000, "flagged"),
         ("UNVALUED payables", -4000, "ok"),
     }
     listed = of_book(done, "SELECT DISTINCT instrument FROM risk.position_var WHERE")
-    assert {name for (name,) in listed} == set(HELD)
+    assert {name for (name,) in listed} == {*HELD, REPO}
     assert {status for (status,) in rows(done, "SELECT status FROM risk.firm_var")} == {"flagged"}
     assert what_if(done, portfolio=NAME).warnings[0].endswith(LEFT_OUT)
 
@@ -83,7 +87,7 @@ def test_the_share_is_of_net_assets_or_else_of_the_gross_value(done):
     query = f"SELECT sum(abs(value)) FROM risk.position_value WHERE date = '{DAY}' AND"
     ((gross,),) = of_book(done, query, "plain")
     shares = dict(rows(done, "SELECT portfolio, share FROM risk.left_out WHERE date = %s", DAY))
-    assert shares == pytest.approx({NAME: 0.305, "table": 5e5 / (5e5 + gross), "shares": 1})
+    assert shares == pytest.approx({NAME: 0.105, "table": 5e5 / (5e5 + gross), "shares": 1})
 
 
 def test_var_as_a_share_of_net_assets(done):
@@ -93,9 +97,28 @@ def test_var_as_a_share_of_net_assets(done):
 
 
 def test_the_first_screen_gives_each_book_s_share(done, tmp_path):
-    for language, words in (("en", LEFT_OUT), ("pt", f"30,5% do patrimônio líquido de {NAME}")):
+    for language, words in (("en", LEFT_OUT), ("pt", f"10,5% do patrimônio líquido de {NAME}")):
         page = write_daily(done, DAY, tmp_path, language=language).read_text("utf-8")
         assert words in page[page.index('id="health"') : page.index('id="books"')]
+
+
+def test_a_repo_a_swap_and_a_cdb_are_valued_on_the_statement_s_terms(new_platform, loaded):
+    platform = new_platform(copy_of=loaded)
+    holdings = {
+        "repo": repo_401(),
+        "swap": swap_401(("DI1", 100, 0), ("PRE", 100, 9)),
+        "cdb": cdb_401(),
+    }
+    funds = [fund_401(lot, name=name, cnpj="", net_assets="") for name, lot in holdings.items()]
+    report = load(platform, xml_401(*funds))
+    (cdb, repo, _), gaps = review_books(platform, report.sources, report.positions)
+    assert (cdb.long, repo.long, gaps) == (20_600, pytest.approx(200_000, rel=1e-3), [])
+    var = {
+        name: what_if(platform, portfolio=name, model="hs250").figures[0].var for name in holdings
+    }
+    # As its collateral, an NTN-B of 2050, the repo would lose thousands.
+    assert abs(var["repo"]) < 1
+    assert var["swap"] > 1000
 
 
 def test_a_fund_keeps_its_book_when_its_name_changes_and_a_new_snapshot_ends_the_old(platform):

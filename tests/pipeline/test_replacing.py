@@ -74,7 +74,9 @@ def test_marks_curves_and_series_of_publishers_stand_too_but_retail_marks_do_not
         "date,cdi_annual\n2025-03-14,14.05\n",
     )
     assert sorted(e.kind for e in report.quarantined) == ["bond_mark", "cdi", "zero_rate"]
-    assert rows(platform, "SELECT rate FROM risk.bond_mark ORDER BY maturity") == [
+    assert rows(
+        platform, "SELECT rate FROM risk.bond_mark WHERE bond = 'LTN' ORDER BY maturity"
+    ) == [
         (0.142,),
         (0.075,),
         (0.144,),

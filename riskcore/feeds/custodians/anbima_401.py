@@ -7,7 +7,7 @@ from dataclasses import replace
 from riskcore.feeds.custodians import fund
 from riskcore.feeds.custodians.choice import could_be_chosen
 from riskcore.feeds.custodians.elements import Element, elements, has_element
-from riskcore.feeds.custodians.fund import Fund, Holding, cnpj_of, signed
+from riskcore.feeds.custodians.fund import Contract, Fund, Holding, Yield, cnpj_of, signed
 from riskcore.feeds.documents import Document
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.text import shown
@@ -80,7 +80,13 @@ def _repo(lot: Element) -> Holding | None:
     if not terms or not any(child.content.strip("0.- ") for child in terms.children):
         return None
     value = signed(_value(lot), _side(terms, "classecomp", _SIDES))
-    return fund.repo(line=lot.line, collateral=lot.text("isin") or _code(lot), value=value)
+    earned = _yield(terms, "indexadorcomp", "perindexcomp", "txoperacao")
+    return fund.repo(
+        line=lot.line,
+        collateral=lot.text("isin") or _code(lot),
+        value=value,
+        contract=Contract("repo", terms.day("dtretorno"), earned),
+    )
 
 
 def _future(lot: Element) -> Holding:
@@ -116,6 +122,14 @@ def _swap(swap: Element) -> Holding:
         description=f"swap {legs} {swap.day('dtvencimento') or ''}",
         kind="derivative",
         value=None if received is None or paid is None else abs(received) - abs(paid),
+        contract=Contract(
+            "swap",
+            swap.day("dtvencimento"),
+            _yield(swap, "indexadorativo", "percindexativo", "taxaativo"),
+            _yield(swap, "indexadorpassivo", "percindexpassivo", "taxapassivo"),
+            start=swap.day("dtoperacao"),
+            face=swap.number("vlnotional"),
+        ),
     )
 
 
@@ -128,8 +142,25 @@ def _provision(entry: Element) -> Holding:
     return fund.accrual(line=entry.line, value=signed(entry.number("valor"), sign))
 
 
+def _private_paper(lot: Element) -> Holding:
+    holding = _other(lot)
+    if holding.contract or lot.text("classeoperacao").upper() == "T":
+        return holding
+    code, issued, face = _code(lot), lot.day("dtemissao"), lot.number("puemissao")
+    # `coupom` is the rate at which the lot was bought: the coupon only if that was at its issue.
+    is_at_issue = (lot.day("dtoperacao"), lot.number("pucompra")) == (issued, face)
+    earned = _yield(lot, "indexador", "percindex", "coupom")
+    contract = Contract("cdb", lot.day("dtvencimento"), earned, start=issued, face=face)
+    return replace(
+        holding,
+        code=code,
+        isin=lot.text("isin").upper(),
+        contract=contract if is_at_issue and code.upper().startswith("CDB") else None,
+    )
+
+
 def _other(lot: Element) -> Holding:
-    """Private paper, shares, other funds, forwards, property and whatever else may follow."""
+    """Shares, other funds, forwards, property and whatever else may follow."""
     if repo := _repo(lot):
         return repo
     quantity, value = _quantity(lot), _value(lot)
@@ -146,6 +177,8 @@ def _other(lot: Element) -> Holding:
 
 _READERS: dict[str, Callable[[Element], Holding]] = {
     "titpublico": _federal_bond,
+    "debenture": _private_paper,
+    "titprivado": _private_paper,
     "futuros": _future,
     "opcoesderiv": _option,
     "swap": _swap,
@@ -159,6 +192,10 @@ def _side(element: Element, name: str, signs: dict[str, int]) -> int:
         found = shown(letter) or "missing"
         raise element.error(f"{name} is {found} (expected {' or '.join(signs)})")
     return signs[letter]
+
+
+def _yield(element: Element, index: str, percent: str, rate: str) -> Yield:
+    return Yield(element.text(index).upper(), element.number(percent), element.number(rate))
 
 
 def _code(lot: Element) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from riskcore.feeds.custodians import fund
 from riskcore.feeds.custodians.choice import could_be_chosen
 from riskcore.feeds.custodians.elements import Element, elements, has_element
-from riskcore.feeds.custodians.fund import Fund, Holding, cnpj_of, signed
+from riskcore.feeds.custodians.fund import Contract, Fund, Holding, Yield, cnpj_of, signed
 from riskcore.feeds.documents import Document
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.text import key, shown
@@ -16,6 +16,7 @@ _REPORT = "SctiesBalAcctgRpt"
 _SIDES = {"LONG": 1, "SHOR": -1}
 _ACCRUALS = {"PAYA": -1, "RECE": 1}
 _DERIVATIVES = ("SWAP", "FWRD", "TERM")
+_PAPER = ("DEBE", "CORP")
 _WORDS = {"DEBE": "debenture", "SHAR": "fund", "EQUI": "share", "SWAP": "swap", "CORP": ""}
 
 
@@ -76,7 +77,13 @@ def _holding(balance: Element) -> Holding:
         )
     value = signed(stated, -1) if sign < 0 else stated
     if "REPO" in (code.upper() for name, code in codes.items() if name.startswith("tabela")):
-        return fund.repo(line=line, collateral=isin or title, value=value)
+        earned = Yield(
+            balance.text("FinInstrmAttrbts/CpnAttchdNb/Id").upper(),
+            balance.number("FinInstrmAttrbts/IndxRateBsis"),
+            balance.number("FinInstrmAttrbts/IntrstRate"),
+        )
+        contract = Contract("repo", maturity, earned)
+        return fund.repo(line=line, collateral=isin or title, value=value, contract=contract)
     if kind == "CASH":
         return fund.cash(line=line, value=value)
     if kind == "OPTN":
@@ -104,6 +111,8 @@ def _holding(balance: Element) -> Holding:
         kind="derivative" if kind in _DERIVATIVES else "asset",
         quantity=quantity,
         value=value,
+        code=code if kind in _PAPER else "",
+        isin=isin.upper() if kind in _PAPER else "",
     )
 
 

@@ -109,4 +109,10 @@ def _holdings(table: Table) -> Iterator[Holding]:
         else:
             code = "" if codes[row] in product else codes[row]
             description = f"{product} {code} {sides[row]}"
-            yield Holding(line=line, description=description, quantity=quantity, value=value)
+            yield Holding(
+                line=line,
+                description=description,
+                quantity=quantity,
+                value=value,
+                code=codes[row] if table.has("maturity") and not table.has("side") else "",
+            )

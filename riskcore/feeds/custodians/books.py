@@ -1,4 +1,4 @@
-"""Funds as the rows that are stored: positions, unvalued holdings, net assets and ISINs."""
+"""Funds as the rows that are stored: positions, unvalued holdings, net assets, ISINs and terms."""
 
 import math
 from collections import Counter, defaultdict
@@ -9,6 +9,7 @@ from datetime import date
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import limits
 from riskcore.feeds.custodians.fund import Fund, Holding
+from riskcore.feeds.custodians.paper import StatedPaper
 from riskcore.feeds.names import bond_named
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.rows import Batch, InputRow, Position, batch
@@ -62,6 +63,7 @@ def batches(
     listed: dict[Snapshot, float] = {}
     notes = _on_sides([fund for _, fund in books], options)
     seen: dict[Snapshot, Fund] = {}
+    paper = StatedPaper(options.isins)
     for name, fund in books:
         snapshot = name, fund.date
         if (first := seen.setdefault(snapshot, fund)) is not fund:
@@ -70,7 +72,7 @@ def batches(
         if fund.net_assets and fund.net_assets > 0:
             stated[snapshot] = fund.net_assets
             totals.append((fund.line, NetAssets(*snapshot, fund.net_assets, fund.cnpj or None)))
-        holdings = [_in_pu(holding, options) for holding in fund.holdings]
+        holdings = [paper.add(_in_pu(holding, options), fund.date) for holding in fund.holdings]
         listed[snapshot] = math.fsum(holding.value or 0.0 for holding in holdings)
         lots: dict[str, list[Holding]] = defaultdict(list)
         for holding in holdings:
@@ -111,6 +113,7 @@ def batches(
         batch(where, PRICES_FORMAT, unvalued),
         batch(where, net_assets.LAYOUT.title, totals, () if positions else notes),
         batch(where, isins.LAYOUT.title, _new_isins([fund for _, fund in books], options)),
+        *paper.batches(where),
     ]
     if not (positions or totals):
         raise RiskcoreError(f"{where}: lists no holdings and no net assets")

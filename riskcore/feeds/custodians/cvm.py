@@ -47,6 +47,7 @@ _OWED = re.compile(
 )
 """CVM writes these as positive amounts."""
 _DERIVATIVE = re.compile("swap|termo|opcoes|futuro")
+_PAPER = re.compile("debentures|depositos_a_prazo|titulos_(de_credito|ligados)")
 _CONTRACT = re.compile(r"\b(?:FUT ?)?(?:DI1|DAP) ?(?:FUT|F|/)? ?[A-Z]\d\d\b")
 
 
@@ -186,6 +187,8 @@ def _holding(line: _Line) -> Holding:
         kind="derivative" if _DERIVATIVE.search(application) else "asset",
         quantity=quantity,
         value=value,
+        code=line.code if _PAPER.match(application) else "",
+        isin=line.isin.upper() if _PAPER.match(application) else "",
     )
 
 

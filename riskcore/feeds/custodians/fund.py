@@ -3,11 +3,34 @@
 import re
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Literal, NamedTuple
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.names import ISIN, Naming, bond_named, instrument_named, split_name
 from riskcore.feeds.products import FUTURES
 from riskcore.market.instruments.left_out import HoldingKind
+
+
+class Yield(NamedTuple):
+    """What a leg earns, as ANBIMA's files give it: a percentage of an index, plus a rate."""
+
+    indexer: str
+    """PRE, DI1, SEL, IAP and so on."""
+    percent: float | None
+    rate: float | None
+    """In percent a year."""
+
+
+class Contract(NamedTuple):
+    """What a statement says of a repo, a swap or a CDB. `paper` decides whether that is enough."""
+
+    kind: Literal["repo", "swap", "cdb"]
+    maturity: date | None
+    received: Yield
+    paid: Yield | None = None
+    start: date | None = None
+    face: float | None = None
+    """A swap's notional, or one CDB's face at issue."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +48,9 @@ class Holding:
     """None unless riskcore values it."""
     price: float | None = None
     isin: str = ""
+    code: str = ""
+    """That of private paper, by which or by whose ISIN a table of terms may know it."""
+    contract: Contract | None = None
     is_future: bool = False
     """A bought future has a positive quantity, whatever buying it means."""
 
@@ -128,13 +154,18 @@ def option(*, line: int, name: str, quantity: float | None, value: float | None)
     )
 
 
-def repo(*, line: int, collateral: str, value: float | None) -> Holding:
+def repo(
+    *, line: int, collateral: str, value: float | None, contract: Contract | None = None
+) -> Holding:
     """Cash lent, or borrowed if `value` is negative. The bond is only its collateral."""
-    return Holding(line=line, description=f"repo on {collateral}", value=value)
+    return Holding(line=line, description=f"repo on {collateral}", value=value, contract=contract)
 
 
 def cash(*, line: int, value: float | None) -> Holding:
-    return Holding(line=line, description="cash", value=value)
+    instrument = valued_as("CASH") if value else None
+    return Holding(
+        line=line, description="cash", quantity=value, value=value, instrument=instrument
+    )
 
 
 def accrual(*, line: int, value: float | None) -> Holding:

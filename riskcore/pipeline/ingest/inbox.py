@@ -16,8 +16,6 @@ from riskcore.feeds.documents import read_bytes
 from riskcore.feeds.rows import Position
 from riskcore.pipeline.engine.inputs import INPUTS
 from riskcore.pipeline.ingest.book_values import BookValue, PriceGap, review_books
-from riskcore.pipeline.ingest.load import LoadReport, isins_in, read_source, store, stored_isins
-from riskcore.pipeline.ingest.paper import lacks_terms, refuse_contradictions
 from riskcore.pipeline.ingest.load import (
     LoadReport,
     books_in,
@@ -27,6 +25,7 @@ from riskcore.pipeline.ingest.load import (
     stored_books,
     stored_isins,
 )
+from riskcore.pipeline.ingest.paper import lacks_terms, refuse_contradictions
 from riskcore.pipeline.ingest.snapshots import offered, refuse_other_part
 from riskcore.pipeline.ingest.versions import Source, Versions, stored
 from riskcore.pipeline.workspace.platform import Platform

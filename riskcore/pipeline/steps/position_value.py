@@ -10,8 +10,8 @@ from riskcore.market.snapshot import Market
 from riskcore.pipeline.engine.findings import Findings, status_of
 from riskcore.pipeline.engine.inputs import valuation_inputs
 from riskcore.pipeline.engine.step import Context, Output, Step
-from riskcore.pipeline.steps.paper_value import paper_values
 from riskcore.pipeline.engine.unvalued import left_out_of
+from riskcore.pipeline.steps.paper_value import paper_values
 from riskcore.pipeline.steps.valuation import books_of, with_any_var_model
 from riskcore.reason import Reason
 from riskcore.var.book import Book
