@@ -16,6 +16,7 @@ BENCHMARKS = {
     "revaluation": (),
     "credit_speed": (),
     "loading": (),
+    "cvm_holdings": (),
     "scaling": (),
     "replay": (),
     "reports": (),

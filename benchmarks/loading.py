@@ -51,10 +51,10 @@ def load_seconds(platform: Platform, path: Path) -> tuple[int, float, float]:
     return loaded.new, time.process_time() - ours, sum(backend.cpu_times()[:2]) - theirs
 
 
-def command_cost(platform: Platform, path: Path) -> tuple[float, float]:
+def command_cost(platform: Platform, path: Path, *flags: str) -> tuple[float, float]:
     """Peak megabytes and CPU seconds of `riskcore load`, start-up included."""
     home = {"RISKCORE_HOME": str(platform.home), "RISKCORE_DATABASE_URL": plain_url(platform.url)}
-    command = [sys.executable, "-m", "riskcore", "load", str(path)]
+    command = [sys.executable, "-m", "riskcore", "load", str(path), *flags]
     process = subprocess.Popen(command, env=os.environ | home, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)

@@ -9,6 +9,7 @@ from db.queries import report as stored
 from db.queries.inputs import last_dates
 from reports.brief import Brief
 from reports.language import Language
+from reports.left_out import left_out
 from reports.table import Column, Table, grouped
 
 _GRACE = {"daily": 0, "lagging": 5, "monthly": 60}
@@ -42,6 +43,7 @@ def health(brief: Brief, since: date, days: Mapping[str, Sequence[Record]]) -> H
     outcomes.sort(key=lambda outcome: order.get(outcome["step"], len(order)))
     held = stored.quarantined(connection, since, brief.last)
     notices = [*_outdated(brief, since), *_troubles(brief, outcomes, "failed")]
+    notices += [Notice("flagged", text) for text in left_out(brief)]
     if late := [row for row in inputs if row["state"] == "late"]:
         listed = "; ".join(f"{_.word(row['name'])} ({_.date(row['date'])})" for row in late)
         notices.append(Notice("late", _("Stale, with the last date: {inputs}.", inputs=listed)))

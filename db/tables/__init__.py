@@ -14,6 +14,7 @@ for _area in (
     "var",
     "contributions",
     "stress",
+    "funds",
     "backtest",
     "credit",
     "credit_backtest",

@@ -23,21 +23,22 @@ DROP VIEW
     risk.firm_var_versions, risk.firm_contribution, risk.firm_contribution_versions,
     risk.pnl_split, risk.pnl_split_versions, risk.position_value, risk.position_value_versions,
     risk.sensitivity, risk.sensitivity_versions, risk.dv01, risk.dv01_versions, risk.stress,
-    risk.stress_versions, risk.backtest, risk.backtest_versions, risk.model_ranking,
-    risk.model_ranking_versions, risk.fitted_quantile, risk.fitted_quantile_versions,
-    risk.risk_exposure, risk.risk_exposure_versions, risk.traffic_light,
-    risk.traffic_light_versions, risk.frtb, risk.frtb_versions, risk.var_exception,
-    risk.var_exception_versions, risk.transition_matrix, risk.transition_matrix_versions,
-    risk.transition, risk.transition_versions, risk.credit_loss, risk.credit_loss_versions,
-    risk.credit_borrower, risk.credit_borrower_versions, risk.credit_sensitivity,
-    risk.credit_sensitivity_versions, risk.transition_estimate,
-    risk.transition_estimate_versions, risk.credit_factor, risk.credit_factor_versions,
-    risk.credit_covariance, risk.credit_covariance_versions, risk.volatility_contest,
-    risk.volatility_contest_versions, risk.factor_diagnostic, risk.factor_diagnostic_versions,
-    risk.realised_default, risk.realised_default_versions, risk.realised_transition,
-    risk.realised_transition_versions, risk.credit_backtest, risk.credit_backtest_versions,
-    risk.migration_backtest, risk.migration_backtest_versions, risk.credit_score,
-    risk.credit_score_versions, risk.alert, risk.exception_explanation,
+    risk.stress_versions, risk.net_assets, risk.net_assets_versions, risk.unvalued_price,
+    risk.unvalued_price_versions, risk.left_out, risk.left_out_versions, risk.var_share,
+    risk.backtest, risk.backtest_versions, risk.model_ranking, risk.model_ranking_versions,
+    risk.fitted_quantile, risk.fitted_quantile_versions, risk.risk_exposure,
+    risk.risk_exposure_versions, risk.traffic_light, risk.traffic_light_versions, risk.frtb,
+    risk.frtb_versions, risk.var_exception, risk.var_exception_versions, risk.transition_matrix,
+    risk.transition_matrix_versions, risk.transition, risk.transition_versions,
+    risk.credit_loss, risk.credit_loss_versions, risk.credit_borrower,
+    risk.credit_borrower_versions, risk.credit_sensitivity, risk.credit_sensitivity_versions,
+    risk.transition_estimate, risk.transition_estimate_versions, risk.credit_factor,
+    risk.credit_factor_versions, risk.credit_covariance, risk.credit_covariance_versions,
+    risk.volatility_contest, risk.volatility_contest_versions, risk.factor_diagnostic,
+    risk.factor_diagnostic_versions, risk.realised_default, risk.realised_default_versions,
+    risk.realised_transition, risk.realised_transition_versions, risk.credit_backtest,
+    risk.credit_backtest_versions, risk.migration_backtest, risk.migration_backtest_versions,
+    risk.credit_score, risk.credit_score_versions, risk.alert, risk.exception_explanation,
     risk.exception_explanation_versions;
 ALTER TABLE core.pnl_split DROP CONSTRAINT pnl_split_finite;
 ALTER TABLE core.pnl DROP CONSTRAINT pnl_no_silent_gap;
@@ -57,6 +58,7 @@ ALTER TABLE core.pnl ADD CONSTRAINT pnl_no_silent_gap CHECK (((hypothetical IS N
 ALTER TABLE core.firm_var ADD CONSTRAINT firm_var_no_silent_gap CHECK (((var IS NOT NULL) = (status = 'ok'::text)));
 ALTER TABLE core.credit_borrower ADD CONSTRAINT credit_borrower_finite CHECK (((abs(threshold) < 'Infinity'::double precision) AND (abs(debt_to_value) < 'Infinity'::double precision) AND (abs(beta) < 'Infinity'::double precision) AND (abs(firm_volatility) < 'Infinity'::double precision) AND (abs(jump_rate) < 'Infinity'::double precision) AND (abs(jump_size) < 'Infinity'::double precision) AND (abs(default_jump_rate) < 'Infinity'::double precision) AND (abs(drag) < 'Infinity'::double precision)));
 ALTER TABLE core.bond_mark ADD CONSTRAINT bond_mark_bond CHECK ((bond = ANY (ARRAY['LTN'::text, 'NTN-F'::text])));
+DROP TABLE core.unvalued_price;
 DROP TABLE core.sensitivity;
 DROP TABLE core.realised_transition;
 DROP TABLE core.realised_default;
@@ -65,7 +67,9 @@ DROP TABLE core.position_value;
 DROP TABLE core.paper_value;
 DROP TABLE core.paper_terms;
 DROP TABLE core.paper_mark;
+DROP TABLE core.net_assets;
 DROP TABLE core.migration_backtest;
+DROP TABLE core.left_out;
 DROP TABLE core.isin;
 DROP TABLE core.ipca_projection;
 DROP TABLE core.ipca;

@@ -38,6 +38,13 @@ def load(
         str | None, typer.Option(metavar="NAME", help="The book of a statement that names none.")
     ] = None,
     day: Annotated[date | None, date_option("--date", "The date of a statement with none.")] = None,
+    fund: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CNPJ|NAME", help="A fund to take from a custodian's or CVM's file. Repeat it."
+        ),
+    ] = None,
+    unvalued: reading.Unvalued = False,
     combine: Annotated[
         bool, typer.Option("--combine", help="Join the files' or sheets' parts of one book.")
     ] = False,
@@ -100,6 +107,8 @@ def load(
         portfolio=portfolio,
         day=day,
         sides=sides,
+        fund=tuple(fund or ()),
+        unvalued=unvalued,
         combine=combine,
         replace=replace,
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import published_tables, series
+from riskcore.feeds.custodians import reading as custodians
 from riskcore.feeds.documents import Document, unpack
 from riskcore.feeds.kind import TableKind
 from riskcore.feeds.layout import unrecognised
@@ -21,6 +22,7 @@ from riskcore.feeds.tables import (
     inflation,
     isins,
     market,
+    net_assets,
     paper_marks,
     paper_terms,
     pnl,
@@ -36,6 +38,7 @@ _DOCUMENTS = (price_report, taxa_swap, premio, indic, sgs)
 KINDS: tuple[TableKind, ...] = (
     positions.KIND,
     pnl.KIND,
+    net_assets.KIND,
     market.SETTLEMENTS,
     market.DAP_SETTLEMENTS,
     market.ZERO_CURVE,
@@ -94,7 +97,9 @@ def understand(
     documents = price_report.latest_versions(unpack(name, content))
     of_ibge = list(filter(ibge.matches, documents))  # One of them dates the other.
     readings = [Reading(of_ibge[0].name, ibge.read(of_ibge, options))] if of_ibge else []
-    for document in (each for each in documents if each not in of_ibge):
+    of_funds = list(filter(custodians.matches, documents))
+    readings += [Reading(*each) for each in custodians.read(name, of_funds, options, calendars)]
+    for document in (each for each in documents if each not in of_ibge + of_funds):
         if reader := next((module for module in _DOCUMENTS if module.matches(document)), None):
             readings.append(Reading(document.name, reader.read(document, options, calendars)))
         else:
@@ -121,6 +126,8 @@ def _read_tables(
     document: Document, kinds: list[TableKind], options: ReadOptions, calendars: Calendars
 ) -> list[Reading]:
     views = sheets(document, options)
+    if statement := custodians.read_sheets(document.name, views, options):
+        return [Reading(document.name, statement)]
     # Any table has a date and some value, so a series is what remains.
     others = [kind for kind in kinds if kind is not daily.KIND]
     found = recognise(views, others, options)

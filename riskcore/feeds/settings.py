@@ -90,6 +90,8 @@ class InboxRule(Section):
     sides: Sides | None = None
     combine: bool = False
     replace: bool = False
+    fund: tuple[str, ...] = ()
+    unvalued: bool = False
     repeats: Repeats | None = None
     decimal: DecimalMark | None = None
     dates: DateOrder | None = None

@@ -113,7 +113,7 @@ class Table:
         texts = self.texts(column)
         spellings: dict[str, str] = {}
         for text in dict.fromkeys(texts):
-            if (first := spellings.setdefault(folded(text), text)) != text:
+            if (first := spellings.setdefault(folded(text).rstrip("."), text)) != text:
                 problem = f"{text} is spelt {first} on line {self.lines[texts.index(first)]}"
                 raise self.error(texts.index(text), f"{problem}. Use one spelling")
         return texts

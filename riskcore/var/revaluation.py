@@ -99,8 +99,9 @@ class AgedBook:
         return slopes
 
     def positions(self) -> dict[Instrument, "AgedBook"]:
-        """Each position as a book of its own."""
-        return {each: AgedBook({each: held}, self.legs) for each, held in self.book.items()}
+        """Each position as a book of its own. What is left out has no figure, and not a zero."""
+        valued = {each: held for each, held in self.book.items() if each.is_valued}
+        return {each: AgedBook({each: held}, self.legs) for each, held in valued.items()}
 
     def pnl(self, shocks: Shocks) -> FloatArray:
         """The book's P&L in each scenario."""

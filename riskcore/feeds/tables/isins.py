@@ -60,5 +60,7 @@ KIND = TableKind(
     read=read,
     example="isin,bond,maturity\nBRSTNCLTN0X0,LTN,2027-07-01\nBRSTNCNTF0X0,NTN-F,2031-01-01\n",
     is_market_data=True,
-    doubts=(ignored_header("pu|price|preco|(indicative_)?rate.*|taxa(_indicativa)?", "marks"),),
+    doubts=(
+        ignored_header("pu|price|preco|(indicative_)?rate.*|taxa(_indicativa)?|.*_manha", "marks"),
+    ),
 )

@@ -57,7 +57,8 @@ _BOND_MARKS = Layout(
         "bond": "bond bond_type | titulo tipo_titulo tipo_de_titulo papel",
         "maturity": MATURITY,
         "indicative_rate_decimal": "indicative_rate_decimal indicative_rate_pct indicative_rate "
-        f"{_RATE} taxa_indicativa taxa_indicativa_decimal tx_indicativa tx_indicativas",
+        f"taxa_indicativa taxa_indicativa_decimal tx_indicativa tx_indicativas {_RATE} "
+        "taxa_indicativa",
         "pu": "pu price | preco preco_unitario",
     },
     ("date", "bond", "maturity", "indicative_rate_decimal pu"),

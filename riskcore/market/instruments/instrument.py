@@ -65,6 +65,8 @@ class Instrument(ABC):
     """Any loaded data that it reads besides that of its risk factors' families."""
     is_funded: ClassVar[bool] = True
     """Whether its P&L is net of the CDI that its value would have earned."""
+    is_valued: ClassVar[bool] = True
+    """False for what only stands in for holdings that riskcore cannot value."""
 
     @classmethod
     @abstractmethod

@@ -10,7 +10,7 @@ from datetime import date
 from typing import Any
 
 from db.queries.inputs import Cadence, StoredInput
-from db.tables import credit_backtest, inflation, isins, private_paper
+from db.tables import credit_backtest, funds, inflation, isins, private_paper
 from db.tables import inputs as tables
 from riskcore.feeds import rows
 from riskcore.feeds.checks.bonds import check_bonds
@@ -22,9 +22,11 @@ from riskcore.feeds.checks.private_paper import check_indices, check_paper_marks
 from riskcore.feeds.checks.real_rates import check_dap
 from riskcore.feeds.checks.series import check_series
 from riskcore.feeds.series import SERIES
+from riskcore.feeds.statement import NetAssets
 from riskcore.feeds.tables.credit_outcomes import RealisedDefault, RealisedTransition
 from riskcore.feeds.tables.debenture_indices import IndexLevel
 from riskcore.feeds.tables.isins import Isin
+from riskcore.feeds.unvalued import UnvaluedPrice
 from riskcore.market import copom
 from riskcore.market.calendar import Calendars
 from riskcore.market.catalogue import PaperMark
@@ -222,6 +224,22 @@ _DECLARED = (
         table=tables.position,
         row_type=rows.Position,
         cadence="snapshot",
+    ),
+    Input(
+        name="unvalued_price",
+        title="prices of the unvalued",
+        table=funds.unvalued_price,
+        row_type=UnvaluedPrice,
+        cadence="occasional",
+        group="position",
+    ),
+    Input(
+        name="net_assets",
+        title="net assets",
+        table=funds.net_assets,
+        row_type=NetAssets,
+        cadence="occasional",
+        group="position",
     ),
     Input(
         name="actual_pnl",

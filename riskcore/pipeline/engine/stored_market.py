@@ -16,6 +16,7 @@ from riskcore.market.instruments.di1 import DI1_FACE
 from riskcore.market.instruments.idi_option import IdiOption
 from riskcore.market.instruments.indexed_bond import PricedMarks, implied_vnas
 from riskcore.market.instruments.instrument import Instrument
+from riskcore.market.instruments.left_out import UNVALUED
 from riskcore.market.instruments.registry import federal_bond
 from riskcore.market.ipca import Ipca, Release, release_day
 from riskcore.market.series import NO_DATA, Series
@@ -23,6 +24,7 @@ from riskcore.market.settings import MarketSettings
 from riskcore.market.snapshot import Market, QuotedBond, QuotedOption
 from riskcore.numeric import DateArray
 from riskcore.pipeline.engine.stored_paper import instruments_on, read_catalogue
+from riskcore.pipeline.engine.unvalued import with_left_out
 from riskcore.pipeline.workspace.platform import Platform
 
 Books = dict[str, dict[Instrument, float]]
@@ -55,12 +57,13 @@ def read_books(connection: sa.Connection, day: date) -> Books:
     """Each portfolio at the close of `day`, in order of name. A closed book holds nothing."""
     books: Books = {}
     held = sorted(stored.positions(connection, day))
-    instruments = instruments_on(connection, {name for _, name, _ in held}, day)
+    names = {name for _, name, _ in held if not name.startswith(UNVALUED)}
+    instruments = instruments_on(connection, names, day)
     for portfolio, instrument, quantity in held:
         book = books.setdefault(portfolio, {})
-        if quantity:
+        if quantity and instrument in names:
             book[instruments[instrument]] = quantity
-    return books
+    return with_left_out(connection, day, books, held)
 
 
 def read_series(connection: sa.Connection) -> dict[str, Series]:
