@@ -1,7 +1,7 @@
-"""The daily report's page for each book."""
+"""The daily report's page for each book and group."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 from markupsafe import Markup
@@ -31,6 +31,8 @@ class BookPage:
     """The models left out of the ranking, by reason."""
     exposure: Table | None
     """None where the periods were not looked for."""
+    is_exposed: bool
+    """Whether the quantile regression test rejects. Otherwise the periods are noise."""
     positions: Table
     dv01: Table
     stress: Table
@@ -41,18 +43,15 @@ class BookPage:
 
 def book_pages(brief: Brief, shown: Sequence[Record], since: date) -> Iterator[BookPage]:
     _, day = brief.language, brief.day
-    books = replace(brief.books, only=[row["portfolio"] for row in shown])
+    labels = {row["portfolio"] for row in shown}
+    books = brief.books.among(labels)
     days = grouped(books.days(since, day))
     lights = grouped(books.lights(day - _ZONE_HISTORY, day))
     tests = books.tests(day)
     register = grouped(books.register(since, day, brief.is_official))
     dv01 = grouped(books.on("dv01", day, "business_days"))
     stress = grouped(books.on("stress", day, "pnl, scenario"))
-    positions = grouped(
-        row
-        for row in books.on("position_var", day, "abs(var_contribution) DESC, instrument")
-        if (row["model"], row["horizon"], row["level"]) == (books.model, 1, 0.99)
-    )
+    positions = grouped(brief.books.contributions(day, labels))
     ranked_on = books.latest("model_ranking", day - _RANKING_LIFE, day)
     ranking = grouped(books.on("model_ranking", ranked_on or day, "rank, model"))
     periods = grouped(books.on("risk_exposure", ranked_on or day, "first_date"))
@@ -61,9 +60,13 @@ def book_pages(brief: Brief, shown: Sequence[Record], since: date) -> Iterator[B
         for row in books.on("fitted_quantile", ranked_on or day)
         if row["model"] == books.model
     }
+    tests_then = books.tests(ranked_on) if ranked_on else {}
     for standing in shown:
         name = standing["portfolio"]
-        exposed = periods[name] if name in diagnosed else []
+        is_exposed = all(
+            found.get(name, {}).get("vqr_verdict") == "rejected" for found in (tests, tests_then)
+        )
+        exposed = periods[name] if is_exposed and name in diagnosed else []
         chart = None
         if name in days:
             chart = backtest_chart(_, name, days[name], lights[name], brief.copom_days, exposed)
@@ -76,7 +79,8 @@ def book_pages(brief: Brief, shown: Sequence[Record], since: date) -> Iterator[B
             _ranking(_, ranking[name], books.model),
             grouped((row for row in ranking[name] if row["rank"] is None), "detail"),
             _exposure(_, exposed) if name in diagnosed else None,
-            _positions(_, positions[name]),
+            is_exposed,
+            _positions(_, positions[name], standing["is_group"]),
             _dv01(_, dv01[name]),
             _stress(_, stress[name]),
             list(dict.fromkeys(row["detail"] for row in stress[name] if row["detail"])),
@@ -110,16 +114,16 @@ def _exposure(_: Language, rows: Sequence[Record]) -> Table:
     return Table(columns, sorted(longest, key=lambda row: row["first_date"], reverse=True))
 
 
-def _positions(_: Language, rows: list[Record]) -> Table:
+def _positions(_: Language, rows: list[Record], is_group: bool) -> Table:
     if len(rest := rows[_MOST_POSITIONS - 1 :]) > 1:
         others = {
-            "instrument": _("{count} others", count=_.number(len(rest))),
+            "part": _("{count} others", count=_.number(len(rest))),
             "var_contribution": sum(row["var_contribution"] for row in rest),
         }
         rows = [*rows[: _MOST_POSITIONS - 1], others]
     columns = [
-        Column("instrument", _("Position")),
-        Column("var", _("VaR alone"), "money"),
+        Column("part", _("Member") if is_group else _("Position")),
+        *([] if is_group else [Column("var", _("VaR alone"), "money")]),
         Column("var_contribution", _("Contribution"), "bar"),
     ]
     return Table(columns, rows)

@@ -10,8 +10,11 @@ import sqlalchemy as sa
 from db.bulk import Record
 from db.queries import report as stored
 from db.queries.inputs import StoredInput
-from db.queries.report_books import Books, models_run
+from db.queries.report_books import book_names, models_run
+from db.queries.report_groups import members
 from reports.language import Language, local_time
+from reports.portfolios import Portfolios
+from reports.tree import Tree
 
 
 @dataclass(frozen=True)
@@ -53,11 +56,16 @@ class Brief:
         return str(self.settings["var"]["official"])
 
     @cached_property
-    def books(self) -> Books:
+    def tree(self) -> Tree:
+        books, edges = book_names(self.connection, self.day), members(self.connection, self.day)
+        return Tree.of(self.language, books, edges, self.book)
+
+    @cached_property
+    def books(self) -> Portfolios:
         """Under the official model or, if that has no figures, the one with the longest record."""
         models = models_run(self.connection, self.day)
         shown = self.official if self.official in models or not models else models[0]
-        return Books(self.connection, shown, None if self.book is None else [self.book])
+        return Portfolios(self.connection, shown, self.tree.nodes)
 
     @property
     def is_official(self) -> bool:
@@ -65,7 +73,8 @@ class Brief:
 
     @cached_property
     def names(self) -> list[str]:
-        return self.books.names(self.day)
+        """The labels of the books and the groups, in the order of the tree."""
+        return [node.label for node in self.tree.nodes]
 
     @cached_property
     def outcomes(self) -> list[Record]:

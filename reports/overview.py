@@ -1,6 +1,5 @@
-"""The daily report's first screen: where each book stands, and what has changed."""
+"""The daily report's first screen: where the firm and each book stand, and what has changed."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -8,12 +7,11 @@ from datetime import date
 from db.bulk import Record
 from db.queries import report_market
 from reports.brief import Brief
+from reports.firm import WORST_FIRST, Opening, standings
 from reports.health import Notice
 from reports.language import Language
 from reports.table import Column, Table
-from reports.verdicts import joint_verdict
 
-_WORST_FIRST = ("red", "yellow", "no VaR", "not tested", "short", "green")
 _LARGE_MOVE = 0.2
 """The relative change in a book's VaR that is worth a line."""
 _TENORS = (252, 1260)
@@ -21,70 +19,45 @@ _TENORS = (252, 1260)
 
 @dataclass(frozen=True)
 class Overview:
-    books: Table
-    """Worst zone first."""
-    zones: list[tuple[str, int]]
-    capital: float | None
-    capital_change: float | None
-    without_capital: int
-    firm: Record | None
-    firm_change: float | None
+    first_screen: Table
+    tree: Table
     previous: date | None
     changes: list[Notice]
     is_calm: bool
     """Whether no book has anything new."""
 
 
-def overview(brief: Brief, days: Mapping[str, Sequence[Record]]) -> Overview:
-    _, books = brief.language, brief.books
+def overview(brief: Brief, opening: Opening, days: Mapping[str, Sequence[Record]]) -> Overview:
+    """It adds the day's P&L, and the changes since the date before, to the rows of `opening`."""
+    _, rows = brief.language, opening.rows
     previous = brief.dates_run[-2] if len(brief.dates_run) > 1 else None
-    today = books.standing(brief.day)
-    before = books.standing(previous) if previous else {}
-    rows = []
-    for name in brief.names:
-        now, then = today.get(name, {}), before.get(name, {})
-        ended = [row for row in days.get(name, ())[-1:] if row["date"] == brief.day]
-        rows.append(
-            {
-                **now,
-                "portfolio": name,
-                "zone": zone_of(now),
-                "tests": joint_verdict(now),
-                "doubt": "flagged"
-                if "flagged" in (now.get("status"), now.get("capital_status"))
-                else None,
-                "capital_change": _change(now.get("capital"), then.get("capital")),
-                "var_change": _change(now.get("var"), then.get("var")),
-                "pnl": ended[0]["hypothetical"] if ended else None,
-                "ended": ended[0] if ended else None,
-            }
-        )
-    rows.sort(key=lambda row: _WORST_FIRST.index(row["zone"]))
-    counts = Counter(row["zone"] for row in rows)
-    firm, firm_before = books.firm(brief.day), books.firm(previous) if previous else None
-    changes = [notice for row in rows for notice in _changes(_, row, before.get(row["portfolio"]))]
+    before = standings(brief, previous) if previous else {}
+    for row in rows:
+        then = before.get(row["portfolio"], {})
+        for field in ("capital", "var", "rwa"):
+            row[f"{field}_change"] = _change(row.get(field), then.get(field))
+        ended = [day for day in days.get(row["portfolio"], ())[-1:] if day["date"] == brief.day]
+        row["pnl"] = ended[0]["hypothetical"] if ended else None
+        row["ended"] = ended[0] if ended else None
+    changes = [
+        notice
+        for row in opening.by_urgency
+        for notice in _changes(_, row, before.get(row["portfolio"]))
+    ]
     changes.sort(key=lambda notice: ("red", "yellow", "green", "").index(notice.signal))
+    columns = _columns(_, any(row["doubt"] for row in rows))
     return Overview(
-        Table(_columns(_, any(row["doubt"] for row in rows)), rows),
-        [(z, counts[z]) for z in _WORST_FIRST if counts[z] or z in ("red", "yellow", "green")],
-        _total(today),
-        _change(_total(today), _total(before)),
-        sum(row.get("capital") is None for row in rows),
-        firm if firm and firm["model"] == books.model else None,
-        _change(firm["var"], firm_before["var"]) if firm and firm_before else None,
+        Table(columns, opening.first_screen),
+        Table(columns, rows),
         previous,
         [*changes, *_market_moves(brief, previous)] if previous else [],
         not changes,
     )
 
 
-def zone_of(standing: Record) -> str:
-    return str(standing.get("zone") or ("no VaR" if standing.get("var") is None else "not tested"))
-
-
 def _columns(_: Language, with_doubts: bool) -> list[Column]:
     columns = [
-        Column("portfolio", _("Book")),
+        Column("portfolio", _("Book or group")),
         Column("zone", _("Zone"), "signal"),
         Column("exceptions", _("Exceptions"), "integer"),
         Column("observations", _("Days"), "integer"),
@@ -94,14 +67,10 @@ def _columns(_: Language, with_doubts: bool) -> list[Column]:
         Column("var", _("1-day 99% VaR"), "money"),
         Column("var_change", _("Change"), "change"),
         Column("pnl", _("Day's P&L"), "money"),
+        Column("rwa", "RWA_SENS", "money"),
         Column("tests", _("Tests"), "signal"),
     ]
     return [*columns, Column("doubt", _("Figures"), "signal")] if with_doubts else columns
-
-
-def _total(standing: Mapping[str, Record]) -> float | None:
-    amounts = [row["capital"] for row in standing.values() if row["capital"] is not None]
-    return sum(amounts) if amounts else None
 
 
 def _change(now: float | None, then: float | None) -> float | None:
@@ -111,7 +80,7 @@ def _change(now: float | None, then: float | None) -> float | None:
 def _changes(_: Language, now: Record, then: Record | None) -> Iterator[Notice]:
     """One line a book, under the signal of its gravest change."""
     parts: list[tuple[str, str]] = []
-    if then is None:
+    if then is None or not then["has_run"]:
         if now.get("var") is not None:
             parts.append(("", _("no VaR on the date before")))
     else:
@@ -144,9 +113,9 @@ def _exception(_: Language, now: Record, then: Record) -> Iterator[tuple[str, st
 
 
 def _standing(_: Language, now: Record, then: Record) -> Iterator[tuple[str, str]]:
-    old, new = zone_of(then), now["zone"]
+    old, new = then["zone"], now["zone"]
     if old != new:
-        worse = _WORST_FIRST.index(new) < _WORST_FIRST.index(old)
+        worse = WORST_FIRST.index(new) < WORST_FIRST.index(old)
         signal = "red" if worse else "green" if old in ("red", "yellow") else ""
         yield signal, _("zone from {old} to {new}", old=_.word(old), new=_.word(new))
     if (multiplier := now.get("multiplier")) and then["multiplier"] not in (None, multiplier):

@@ -1,7 +1,7 @@
 """The regulatory backtesting report of a period, as a page and as a workbook."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -14,9 +14,11 @@ from reports import regulatory_tables as columns
 from reports.backtest_chart import backtest_chart
 from reports.brief import Brief
 from reports.credit_backtest import credit_backtests
+from reports.firm import opening
 from reports.health import health
-from reports.overview import zone_of
+from reports.language import Language
 from reports.page import render
+from reports.rwa_sens import trace
 from reports.table import Column, Table, grouped
 from reports.verdicts import joint_verdict
 from reports.workbook import Sheet, workbook
@@ -46,22 +48,26 @@ class Regulatory:
             {**row, "counted_on": _counted_on(row), "copom": row["date"] in brief.copom_days}
             for row in books.register(first, last, brief.is_official)
         ]
-        standing, tests = books.standing(brief.day), books.tests(brief.day)
-        ends = [{**standing.get(name, {}), "portfolio": name} for name in brief.names]
-        ends = [{**row, "zone": zone_of(row)} for row in ends]
+        self.opening = opening(brief)
+        ends, tests = self.opening.rows, books.tests(brief.day)
         desks = {row["portfolio"]: _desk(row) for row in books.on("frtb", brief.day)}
-        frtb = [desks[name] for name in brief.names if name in desks]
-        tested = [tests[name] for name in brief.names if name in tests]
+        frtb, tested = _like(ends, desks), _like(ends, tests)
+        self._charges = grouped(books.rwa_sens("rwa_sens", first, last))
         listed = grouped(register)
 
         self.health = health(brief, first, self._days)
-        self.summary = Table(
-            columns.summary(_), [self._summary(row, listed[row["portfolio"]]) for row in ends]
+        self.summary, self.first_screen = (
+            Table(columns.summary(_), [self._summary(r, listed[r["portfolio"]]) for r in rows])
+            for rows in (ends, self.opening.first_screen)
         )
+        self.quarters = self._with_remarks(columns.quarters(_), self.opening.quarters)
+        self.rwa_sens = trace(brief)
         self.multiplier = Table(columns.multiplier(_), ends)
         self.var_charge = Table(columns.charge(_, "var"), ends)
         self.stressed_charge = Table(columns.charge(_, "stressed"), ends)
-        self.capital = self._with_remarks(columns.capital(_), ends + self._total(ends))
+        self.capital = self._with_remarks(
+            columns.capital(_), ends + self._total(self.opening.books)
+        )
         self.frtb = Table(columns.frtb_backtest(_), frtb)
         self.attribution = self._with_remarks(columns.frtb_attribution(_), frtb)
         self.tests = Table(columns.tests(_), [{**t, "verdict": joint_verdict(t)} for t in tested])
@@ -81,6 +87,7 @@ class Regulatory:
             "regulatory.html",
             self._brief,
             report=self,
+            opening=self.opening,
             exceptions=Table(columns.exception(_), rows),
             causes=Table(columns.causes(_), rows),
             books=list(self._book_series()),
@@ -108,17 +115,29 @@ class Regulatory:
             _("4. Capital"): self.capital,
         }
         frtb = {_("Backtesting"): self.frtb, _("P&L attribution"): self.attribution}
+        summary = {_("Regulatory backtesting report"): self.summary}
+        tests = {_("Finite-sample p-values"): self.tests}
+        register = {_("Register of exceptions"): self.register}
+        series = {_("Daily series"): self.series}
+        closing = _of_groups(_, summary | capital | frtb | tests)
+        if self.quarters:
+            closing[_("The firm's multiplier, fixed each quarter")] = self.quarters
+        groups = [
+            Sheet(_("Firm and desks"), closing),
+            Sheet(_("Group exceptions"), _of_groups(_, register)),
+            Sheet(_("Group series"), _of_groups(_, series)),
+        ]
         return workbook(
             brief,
             [
-                Sheet(
-                    _("Summary"), {_("Regulatory backtesting report"): self.summary}, about, notes
-                ),
-                Sheet(_("Capital"), capital),
-                Sheet("FRTB", frtb),
-                Sheet(_("Tests"), {_("Finite-sample p-values"): self.tests}),
-                Sheet(_("Exceptions"), {_("Register of exceptions"): self.register}),
-                Sheet(_("Daily series"), {_("Daily series"): self.series}),
+                Sheet(_("Summary"), _of_books(_, summary), about, notes),
+                Sheet(_("Capital"), _of_books(_, capital)),
+                Sheet("FRTB", _of_books(_, frtb)),
+                Sheet(_("Tests"), _of_books(_, tests)),
+                Sheet(_("Exceptions"), _of_books(_, register)),
+                Sheet(_("Daily series"), _of_books(_, series)),
+                *(groups if any(closing.values()) else []),
+                *self.rwa_sens.sheets,
                 *self.credit.sheets,
                 Sheet(_("Runs"), {_("Runs"): Table([*self.runs.columns, settings], runs)}),
                 Sheet(_("Input files"), {_("Input files"): self.files}),
@@ -155,23 +174,53 @@ class Regulatory:
         return Table(shown + remarks * any(row["remark"] for row in rows), rows)
 
     def _series(self, name: str) -> list[Record]:
+        charges = {row["date"]: row["rwa"] for row in self._charges[name]}
         by_date: dict[date, Record] = {row["date"]: row for row in self._lights[name]}
         for row in self._days[name]:
             counted = _counted_on(row) if row["on_hypothetical"] or row["on_actual"] else None
             light = by_date.get(row["date"], {})
             by_date[row["date"]] = {**light, **row, "counted_on": counted, "strong": bool(counted)}
-        return [by_date[day] for day in sorted(by_date)]
+        return [{**by_date[day], "rwa": charges.get(day)} for day in sorted(by_date)]
 
     def _book_series(self) -> Iterator[BookSeries]:
         brief, _ = self._brief, self._brief.language
         listed = grouped(self.series.rows if len(self.series.rows) <= _MOST_DAYS else ())
-        for place, name in enumerate(brief.names):
+        charted = {row["portfolio"] for row in self.opening.charted(brief.charted_books)}
+        for name in brief.names:
             days, chart = self._days[name], None
-            if days and place < brief.charted_books:
+            if days and name in charted:
                 chart = backtest_chart(_, name, days, self._lights[name], brief.copom_days)
             if chart or listed[name]:
                 table = Table(columns.series(_), listed[name]).without_empty_columns()
                 yield BookSeries(name, chart, table)
+
+
+def _like(ends: Sequence[Record], found: Mapping[str, Record]) -> list[Record]:
+    """The rows that were found, placed as in the tree."""
+    return [
+        {**found[row["portfolio"]], "depth": row["depth"], "strong": row["strong"]}
+        for row in ends
+        if row["portfolio"] in found
+    ]
+
+
+def _of_books(_: Language, tables: Mapping[str, Table]) -> dict[str, Table]:
+    """A sheet has books or groups, never both, since its readers add up its rows."""
+    return _only(tables, False, Column("portfolio", _("Book")))
+
+
+def _of_groups(_: Language, tables: Mapping[str, Table]) -> dict[str, Table]:
+    return _only(tables, True, Column("portfolio", _("Group")))
+
+
+def _only(tables: Mapping[str, Table], is_group: bool, named: Column) -> dict[str, Table]:
+    return {
+        title: Table(
+            [named if column.field == named.field else column for column in table.columns],
+            [row for row in table.rows if row.get("is_group", False) == is_group],
+        )
+        for title, table in tables.items()
+    }
 
 
 def _counted_on(row: Record) -> str:

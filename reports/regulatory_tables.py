@@ -6,7 +6,7 @@ from reports.verdicts import findings
 
 
 def _book(_: Language) -> Column:
-    return Column("portfolio", _("Book"))
+    return Column("portfolio", _("Book or group"))
 
 
 def summary(_: Language) -> list[Column]:
@@ -20,6 +20,20 @@ def summary(_: Language) -> list[Column]:
         Column("zone", _("Zone at the end"), "signal"),
         Column("multiplier", _("Multiplier"), "factor"),
         Column("capital", _("Capital"), "money"),
+        Column("rwa", "RWA_SENS", "money"),
+    ]
+
+
+def quarters(_: Language) -> list[Column]:
+    return [
+        Column("date", _("Fixed on"), "date"),
+        Column("observations", _("Days tested"), "integer"),
+        Column("exceptions_hypothetical", _("Exceptions, hypothetical"), "integer"),
+        Column("exceptions_actual", _("Exceptions, actual"), "integer"),
+        Column("add_on", _("Add-on"), "factor"),
+        Column("multiplier", _("Multiplier"), "factor"),
+        Column("applies_from", _("Applies from"), "date"),
+        Column("in_force", _("In force"), "flag"),
     ]
 
 
@@ -157,6 +171,7 @@ def full_series(_: Language) -> list[Column]:
         Column("risk_theoretical", _("Risk-theoretical P&L"), "money"),
         Column("var_last", _("10-day VaR at the close"), "money"),
         Column("stressed_last", _("Stressed VaR at the close"), "money"),
+        Column("rwa", "RWA_SENS", "money"),
     ]
 
 

@@ -28,6 +28,7 @@ def last_write(connection: sa.Connection) -> datetime:
         "source_file": "loaded_at",
         "quarantine": "held_at",
         "exception_explanation": "valid_from",
+        "group_exception_explanation": "valid_from",
     }
     latest = (f"(SELECT max({c}) FROM core.{t} WHERE {c} <= {AS_OF})" for t, c in stamps.items())
     (found,) = records(connection, f"SELECT greatest({', '.join(latest)}) AS moment")
@@ -91,6 +92,11 @@ def curve_days(connection: sa.Connection, first: date, last: date) -> set[date]:
         for name in ("settlement", "zero_rate")
     )
     return {row["date"] for row in records(connection, query, first=first, last=last)}
+
+
+def is_book(connection: sa.Connection, name: str) -> bool:
+    query = "SELECT 1 FROM risk.position WHERE portfolio = %(name)s LIMIT 1"
+    return bool(records(connection, query, name=name))
 
 
 def loaded_meetings(connection: sa.Connection) -> list[date]:

@@ -6,11 +6,14 @@ rows to read one by one. Dates are days since 2000-01-01, and a null number is N
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 import sqlalchemy as sa
 
 from db.bulk import fetch
+
+Prefix = Literal["", "group_"]
+"""Whose figures: the names of the groups' tables and steps are the books' with this before them."""
 
 _CURRENT = "JOIN core.result r ON r.id = t.result_id AND r.valid_to IS NULL"
 _RANGE = "t.date BETWEEN %(first)s AND %(last)s AND r.date BETWEEN %(first)s AND %(last)s"
@@ -23,7 +26,7 @@ def _packed(dates: Sequence[str], numbers: Sequence[str]) -> str:
 
 
 def forecasts(
-    connection: sa.Connection, first: date, last: date, official: str | None
+    connection: sa.Connection, prefix: Prefix, first: date, last: date, official: str | None
 ) -> list[tuple[Any, ...]]:
     """Portfolio, model, horizon, level, and (date, var, es) of each VaR that was attempted.
 
@@ -32,7 +35,7 @@ def forecasts(
     return fetch(
         connection,
         f"SELECT t.portfolio, t.model, t.horizon, t.level, {_packed(['date'], ['var', 'es'])} "
-        f"FROM core.var t {_CURRENT} WHERE {_RANGE} AND t.status <> 'skipped' "
+        f"FROM core.{prefix}var t {_CURRENT} WHERE {_RANGE} AND t.status <> 'skipped' "
         "AND (t.level = 0.99 OR t.model = coalesce(%(official)s, t.model)) GROUP BY 1, 2, 3, 4",
         first=first,
         last=last,
@@ -40,27 +43,29 @@ def forecasts(
     )
 
 
-def lost_forecasts(connection: sa.Connection, first: date, last: date) -> list[tuple[Any, ...]]:
+def lost_forecasts(
+    connection: sa.Connection, prefix: Prefix, first: date, last: date
+) -> list[tuple[Any, ...]]:
     """Model and date of each VaR step that failed outright, before it could write a row."""
     return fetch(
         connection,
-        "SELECT model, date FROM core.result r WHERE step = 'var' AND status = 'failed' "
+        f"SELECT model, date FROM core.result r WHERE step = '{prefix}var' AND status = 'failed' "
         "AND valid_to IS NULL AND date BETWEEN %(first)s AND %(last)s "
-        "AND NOT EXISTS (SELECT FROM core.var t WHERE t.result_id = r.id)",
+        f"AND NOT EXISTS (SELECT FROM core.{prefix}var t WHERE t.result_id = r.id)",
         first=first,
         last=last,
     )
 
 
 def started_before(
-    connection: sa.Connection, model: str, portfolios: Sequence[str], day: date
+    connection: sa.Connection, prefix: Prefix, model: str, portfolios: Sequence[str], day: date
 ) -> set[tuple[Any, ...]]:
     """Portfolio, horizon and level of a model's series that had a VaR before `day`."""
     return set(
         fetch(
             connection,
-            f"SELECT DISTINCT t.portfolio, t.horizon, t.level FROM core.var t {_CURRENT} "
-            "WHERE r.step = 'var' AND r.model = %(model)s AND r.date < %(day)s "
+            f"SELECT DISTINCT t.portfolio, t.horizon, t.level FROM core.{prefix}var t {_CURRENT} "
+            f"WHERE r.step = '{prefix}var' AND r.model = %(model)s AND r.date < %(day)s "
             "AND t.portfolio = ANY(%(portfolios)s) AND t.var IS NOT NULL",
             model=model,
             portfolios=list(portfolios),
@@ -69,12 +74,14 @@ def started_before(
     )
 
 
-def outcomes(connection: sa.Connection, first: date, last: date) -> list[tuple[Any, ...]]:
+def outcomes(
+    connection: sa.Connection, prefix: Prefix, first: date, last: date
+) -> list[tuple[Any, ...]]:
     """Portfolio, horizon, and (date, end_date, hypothetical, actual, risk_theoretical)."""
     packed = _packed(["date", "end_date"], ["hypothetical", "actual", "risk_theoretical"])
     return fetch(
         connection,
-        f"SELECT t.portfolio, t.horizon, {packed} FROM core.pnl t {_CURRENT} "
+        f"SELECT t.portfolio, t.horizon, {packed} FROM core.{prefix}pnl t {_CURRENT} "
         f"WHERE {_RANGE} AND t.end_date <= %(last)s GROUP BY 1, 2",
         first=first,
         last=last,
@@ -82,12 +89,13 @@ def outcomes(connection: sa.Connection, first: date, last: date) -> list[tuple[A
 
 
 def stressed(
-    connection: sa.Connection, first: date, last: date, horizon: int
+    connection: sa.Connection, prefix: Prefix, first: date, last: date, horizon: int
 ) -> list[tuple[Any, ...]]:
     """Portfolio, and (date, var)."""
     return fetch(
         connection,
-        f"SELECT t.portfolio, {_packed(['date'], ['var'])} FROM core.stressed_var t {_CURRENT} "
+        f"SELECT t.portfolio, {_packed(['date'], ['var'])} "
+        f"FROM core.{prefix}stressed_var t {_CURRENT} "
         f"WHERE {_RANGE} AND t.horizon = %(horizon)s GROUP BY 1",
         first=first,
         last=last,
@@ -95,14 +103,16 @@ def stressed(
     )
 
 
-def flagged_terms(connection: sa.Connection, day: date, horizon: int) -> dict[tuple[str, str], str]:
+def flagged_terms(
+    connection: sa.Connection, prefix: Prefix, day: date, horizon: int
+) -> dict[tuple[str, str], str]:
     """Why the day's 99% figures are flagged, by portfolio and by model or "stressed"."""
     flagged = "t.date = %(day)s AND t.horizon = %(horizon)s AND t.status = 'flagged'"
     rows = fetch(
         connection,
-        f"SELECT t.portfolio, t.model, t.detail FROM core.var t {_CURRENT} "
+        f"SELECT t.portfolio, t.model, t.detail FROM core.{prefix}var t {_CURRENT} "
         f"WHERE {flagged} AND t.level = 0.99 UNION ALL "
-        f"SELECT t.portfolio, 'stressed', t.detail FROM core.stressed_var t {_CURRENT} "
+        f"SELECT t.portfolio, 'stressed', t.detail FROM core.{prefix}stressed_var t {_CURRENT} "
         f"WHERE {flagged}",
         day=day,
         horizon=horizon,

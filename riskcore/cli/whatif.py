@@ -16,7 +16,8 @@ from riskcore.feeds.options import ReadOptions
 def what_if(
     file: Annotated[Path | None, typer.Argument(help="A positions file.")] = None,
     portfolio: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A stored book, or one of the file's.")
+        str | None,
+        typer.Option(metavar="NAME", help="A stored book or group, or one of the file's."),
     ] = None,
     trade: Annotated[
         list[str] | None,
@@ -34,7 +35,7 @@ def what_if(
     repeats: Repeats = None,
     sides: Sides = None,
 ) -> None:
-    """The VaR of a positions file, or of a book plus trades. Stores nothing."""
+    """The VaR and RWA_SENS of a positions file, or of a book plus trades. Stores nothing."""
     from riskcore.pipeline.commands import whatif
     from riskcore.pipeline.workspace.platform import open_platform
 
@@ -57,3 +58,13 @@ def what_if(
     header = ("portfolio", "horizon", "level", "var", "es")
     print(f"{found.model} at the close of {found.date}, in BRL")
     print_table((*header, "var_before", "var_change") if trade else header, rows)
+    charges = []
+    for charge in found.rwa_sens:
+        amounts = [charge.capital, charge.rwa]
+        if charge.rwa_before is not None:
+            amounts += [charge.rwa_before, charge.rwa - charge.rwa_before]
+        charges.append((charge.portfolio, *(f"{amount:,.2f}" for amount in amounts)))
+    if charges:
+        print("\nRWA_SENS, in BRL")
+        names = ("portfolio", "capital", "rwa")
+        print_table((*names, "rwa_before", "rwa_change") if trade else names, charges)

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from db.queries import alerts as stored
 from db.queries.alerts import Alert
+from db.queries.var_history import Prefix
 from riskcore.pipeline.airflow.credit_alerts import red_credit_zones
 from riskcore.pipeline.workspace.platform import Platform
 from riskcore.pipeline.workspace.settings import Settings
@@ -42,7 +43,8 @@ def check_results(platform: Platform, day: date) -> None:
     """Alert on the official model's zones that turned worse and on the limits that it passed."""
     with platform.engine.connect() as connection:
         raised = [
-            *_worse_zones(connection, platform.settings, day),
+            *_worse_zones(connection, platform.settings, day, "group_"),
+            *_worse_zones(connection, platform.settings, day, ""),
             *_passed_limits(connection, platform.settings, day),
             *red_credit_zones(connection, day),
         ]
@@ -78,20 +80,27 @@ def failures_on(platform: Platform, day: date) -> list[str]:
         return [message for on, message in stored.failed_runs(connection) if on == day]
 
 
-def _worse_zones(connection: sa.Connection, settings: Settings, day: date) -> Iterator[Alert]:
+def _worse_zones(
+    connection: sa.Connection, settings: Settings, day: date, prefix: Prefix
+) -> Iterator[Alert]:
     model = settings.var.official
-    for portfolio, zone, exceptions, days, before in stored.zones(connection, day, model):
+    for portfolio, zone, exceptions, days, before in stored.zones(connection, prefix, day, model):
         if _SEVERITY[zone] > _SEVERITY[before]:
+            subject = f"The group {portfolio}" if prefix else portfolio
             message = (
-                f"{portfolio} entered the {zone} zone on {day}: {exceptions} exceptions of "
+                f"{subject} entered the {zone} zone on {day}: {exceptions} exceptions of "
                 f"{model} in {days} days."
             )
-            yield Alert("zone", f"{day} {model} {zone} {portfolio}", message, day, portfolio)
+            yield Alert(
+                "zone", f"{prefix}{day} {model} {zone} {portfolio}", message, day, portfolio
+            )
 
 
 def _passed_limits(connection: sa.Connection, settings: Settings, day: date) -> Iterator[Alert]:
     model = settings.var.official
-    figures = stored.var_figures(connection, day, model)
+    # A name that is both a group's and a book's means the book.
+    figures = stored.var_figures(connection, "group_", day, model)
+    figures |= stored.var_figures(connection, "", day, model)
     for rule in settings.alerts.var_limits:
         name = f"{rule.horizon}-day {100 * rule.level:g}% {model} VaR of {rule.portfolio}"
         figure = figures.get((rule.portfolio, rule.horizon, rule.level))

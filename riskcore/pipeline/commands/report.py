@@ -14,6 +14,7 @@ from pathlib import Path
 from db.queries import explanations
 from db.queries import report as stored
 from db.queries.reasons import coded_reason
+from db.queries.var_history import Prefix
 from reports.brief import Brief
 from reports.language import language as language_of
 from reports.language import local_time
@@ -74,7 +75,7 @@ def write_regulatory(
 
 
 def explain_exception(platform: Platform, book: str, day: date, text: str, author: str) -> bool:
-    """Record why `book` had an exception on `day`. Returns whether it replaces an explanation."""
+    """Record why a book or a group had an exception. Returns whether it replaces an explanation."""
     text, author = text.strip(), author.strip()
     if not 0 < len(text) <= _LONGEST_EXPLANATION or not author:
         raise RiskcoreError(
@@ -84,7 +85,8 @@ def explain_exception(platform: Platform, book: str, day: date, text: str, autho
     if any(unicodedata.category(c) == "Cs" or c == "\0" for c in book + text + author):
         raise RiskcoreError("The book, the explanation and the author must be UTF-8 text.")
     with platform.engine.begin() as connection:
-        days = explanations.exception_days(connection, book)
+        prefix: Prefix = "" if stored.is_book(connection, book) else "group_"
+        days = explanations.exception_days(connection, prefix, book)
         if not days:
             raise RiskcoreError(f"No book named {book!r} has an exception.")
         if day not in days:
@@ -93,7 +95,7 @@ def explain_exception(platform: Platform, book: str, day: date, text: str, autho
                 f"{book} has no exception on {day}; the nearest is on {nearest}. The date is the "
                 "day of the loss."
             )
-        return explanations.record(connection, day, book, text, author)
+        return explanations.record(connection, prefix, day, book, text, author)
 
 
 @contextmanager

@@ -1,16 +1,19 @@
-"""The VaR of a positions file, or of a stored book with some trades. Nothing is written."""
+"""The VaR and RWA_SENS of a file, or of a stored book or group with trades. Nothing is written."""
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-import sqlalchemy as sa
 from threadpoolctl import threadpool_limits
 
+from db.queries.groups import parents
+from riskcore.capital.groups import FIRM, Member, Tree
+from riskcore.capital.resolution import Resolution
+from riskcore.capital.standardised import Sensitivity, Standardised
 from riskcore.errors import NotComputable, RiskcoreError
 from riskcore.feeds.names import Naming, instrument_named
 from riskcore.feeds.options import ReadOptions
@@ -46,11 +49,24 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class RwaSens:
+    """The standardised charge with the trades, and without them if there are any."""
+
+    portfolio: str
+    is_group: bool
+    capital: float
+    rwa: float
+    capital_before: float | None
+    rwa_before: float | None
+
+
+@dataclass(frozen=True)
 class WhatIf:
     date: date
     model: str
     figures: list[Figure]
     warnings: list[str]
+    rwa_sens: list[RwaSens]
 
 
 def what_if(
@@ -65,6 +81,7 @@ def what_if(
 ) -> WhatIf:
     """Value the books of `file`, or the stored `portfolio`, each with `trades` added.
 
+    Trades on stored positions are also shown in the firm's RWA_SENS.
     The defaults are the last close and the official model.
     """
     settings = platform.settings
@@ -77,15 +94,17 @@ def what_if(
     named = [_parse_trade(trade, Naming(day=market.day, isins=isins)) for trade in trades]
     added = [(described(str(each), market.private), quantity) for each, quantity in named]
     options = replace(options or ReadOptions(), isins=isins)
-    with platform.engine.connect() as connection:
-        if file:
-            in_file = _books_in(file, day or date.max, options, market)
-            books = _choose(in_file, portfolio, str(file))
-        else:
-            books = _stored(connection, market.day, portfolio)
+    engine = Engine(market, settings.var, settings.challengers)
+    if file:
+        books = _choose(_books_in(file, day or date.max, options, market), portfolio, str(file))
+        charged = {Member(each, False): book for each, book in books.items()}
+    else:
+        chosen, stored = _stored(platform, market.day, portfolio)
+        books, charged = {chosen.name: stored[chosen]}, {chosen: stored[chosen]}
+        if added and (firm := Member(FIRM, True)) in stored:
+            charged[firm] = stored[firm]
     fit = _fit(market, name, settings.term_structure) if name in TERM_STRUCTURE_MODELS else None
     traded = {each: net([*book.items(), *added]) for each, book in books.items()}
-    engine = Engine(market, settings.var, settings.challengers)
     built = build_model(Request(name, engine, fit))
     figures, warnings = [], list(filter(None, [caveat(name, market, fit)]))
     for each, book in traded.items():
@@ -111,7 +130,31 @@ def what_if(
             for instrument in book
             if instrument.has_matured(market)
         ]
-    return WhatIf(market.day, name, figures, list(dict.fromkeys(warnings)))
+    rwa_sens, doubts_of_charge = _rwa_sens(engine, Resolution(settings.rwa_sens), charged, added)
+    warnings = list(dict.fromkeys([*warnings, *doubts_of_charge]))
+    return WhatIf(market.day, name, figures, warnings, rwa_sens)
+
+
+def _rwa_sens(
+    engine: Engine,
+    rules: Resolution,
+    portfolios: Mapping[Member, Book],
+    trades: Sequence[tuple[Instrument, float]],
+) -> tuple[list[RwaSens], list[str]]:
+    """The charges, and warnings. A portfolio that has no charge still has its VaR."""
+    sensitivity, found = Sensitivity(engine, rules), []
+    warnings: list[str] = []
+    for (name, is_group), book in portfolios.items():
+        traded = net([*book.items(), *trades])
+        try:
+            charged = Standardised([sensitivity.of(traded), sensitivity.of(book)], rules)
+            warnings += [about(name, doubt) for doubt in sensitivity.doubts(traded)]
+        except NotComputable as reason:
+            warnings.append(f"{name} has no RWA_SENS: {reason}")
+            continue
+        after, before = zip(charged.capital.tolist(), charged.rwa.tolist(), strict=True)
+        found.append(RwaSens(name, is_group, *after, *(before if trades else (None, None))))
+    return found, warnings
 
 
 def _parse_trade(text: str, naming: Naming) -> tuple[Instrument, float]:
@@ -158,11 +201,20 @@ def _books_in(file: Path, day: date, options: ReadOptions, market: Market) -> di
     }
 
 
-def _stored(connection: sa.Connection, day: date, portfolio: str | None) -> dict[str, Book]:
+def _stored(
+    platform: Platform, day: date, portfolio: str | None
+) -> tuple[Member, dict[Member, Book]]:
+    """What `portfolio` names, and every stored book and group. A book's name comes first."""
+    with platform.engine.connect() as connection:
+        books = {name: net(book.items()) for name, book in read_books(connection, day).items()}
+        tree = Tree.of(books, parents(connection, day), platform.settings.groups.firm)
+    groups = tree.positions(books)
+    stored = {Member(name, False): book for name, book in books.items()}
+    stored |= {Member(name, True): book for name, book in groups.items()}
     if portfolio is None:
-        return {"trades": {}}
-    books = {name: net(book.items()) for name, book in read_books(connection, day).items()}
-    return _choose(books, portfolio, f"the database on {day}")
+        return Member("trades", False), stored | {Member("trades", False): {}}
+    _choose(books | groups, portfolio, f"the database on {day}")
+    return Member(portfolio, is_group=portfolio not in books), stored
 
 
 def _choose(books: dict[str, Book], portfolio: str | None, source: str) -> dict[str, Book]:

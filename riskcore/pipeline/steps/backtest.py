@@ -3,7 +3,10 @@
 from dataclasses import asdict
 from datetime import date
 
+import sqlalchemy as sa
+
 from db.bulk import Row
+from db.queries.var_history import Prefix
 from db.tables import backtest as tables
 from riskcore.backtest.basel import LEVEL
 from riskcore.backtest.coverage import kupiec_region
@@ -26,14 +29,20 @@ def _reach(settings: Settings) -> int:
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
+    return Output(backtest_rows(context, day, ""))
+
+
+def backtest_rows(context: Context, day: date, prefix: Prefix) -> dict[sa.Table, list[Row]]:
     settings, official = context.settings.backtest, context.settings.var.official
     today, reach = serial(day), _reach(context.settings)
     every_level = context.full_grid or len(context.days) > 1
-    history = context.memo("backtest", lambda: read_series(context, reach, every_level=every_level))
+    history = context.memo(
+        ("backtest", prefix), lambda: read_series(context, prefix, reach, every_level=every_level)
+    )
     running = {key: series.tested for key, series in history.items() if today in series.attempted}
     if not running:
         raise Skipped(NO_VAR)
-    rows = []
+    rows: list[Row] = []
     for key, days in running.items():
         is_official = key.model == official
         daily = key.horizon == 1 and key.level in (DESK_LIMITS if is_official else (LEVEL,))
@@ -43,7 +52,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
                 row = _row(sample, simulate, settings.significance)
                 rows.append({"date": day, **key._asdict(), "window_days": length, **row})
     ranking = ranking_rows(running, day, reach, context.settings) if context.full_grid else {}
-    return Output({tables.backtest: rows, **ranking})
+    return {tables.backtest: rows, **ranking}
 
 
 def _row(sample: Sample, simulate_dq: bool, significance: float) -> Row:

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import date
 
+import sqlalchemy as sa
+
 from db.bulk import Row
-from db.queries.var_history import flagged_terms
+from db.queries.var_history import Prefix, flagged_terms
 from db.tables import backtest as tables
 from riskcore.backtest import basel, frtb
 from riskcore.backtest.basel import LEVEL, YEAR
 from riskcore.backtest.exceptions import REACH, basel_count, frtb_count, new_exceptions
-from riskcore.backtest.series import PairedDays, serial
+from riskcore.backtest.series import PairedDays, SeriesKey, VarSeries, serial
 from riskcore.backtest.settings import CapitalSettings
 from riskcore.capital.internal_model import Capital, averaging_period, capital, scaling_rule
 from riskcore.errors import NotComputable
@@ -23,12 +25,36 @@ _LEVEL_IN_COLUMNS = {0.99: "99", 0.975: "975"}
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
+    charges = context.settings.capital.specific_risk
+    rows = capital_rows(context, day, "", charges)
+    # A misspelt name would otherwise leave a charge out of capital unnoticed.
+    if unused := sorted(set(charges) - {row["portfolio"] for row in rows[tables.traffic_light]}):
+        reason = Reason(
+            "unused_specific_risk",
+            "capital.specific_risk has '{book}', a book with no VaR",
+            book=unused[0],
+        )
+        return Output(rows, "flagged", reason)
+    return Output(rows)
+
+
+def series_of(context: Context, prefix: Prefix) -> dict[SeriesKey, VarSeries]:
+    return context.memo(
+        ("capital", prefix), lambda: read_series(context, prefix, REACH, every_level=False)
+    )
+
+
+def capital_rows(
+    context: Context, day: date, prefix: Prefix, specific_risk: Mapping[str, float]
+) -> dict[sa.Table, list[Row]]:
     settings, official, today = context.settings.capital, context.settings.var.official, serial(day)
     horizon, factor = scaling_rule(settings)
-    history = context.memo("capital", lambda: read_series(context, REACH, every_level=False))
-    stressed = context.memo("stressed", lambda: read_stressed(context, REACH, horizon))
+    history = series_of(context, prefix)
+    stressed = context.memo(
+        ("stressed", prefix), lambda: read_stressed(context, prefix, REACH, horizon)
+    )
     period = averaging_period(context.settings.market.calendars().trading(day), day)
-    flagged = flagged_terms(context.connection, day, horizon)
+    flagged = flagged_terms(context.connection, prefix, day, horizon)
     lights: list[Row] = []
     desks: list[Row] = []
     register: list[Row] = []
@@ -48,7 +74,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
             period,
             factor=factor,
             multiplier=light["multiplier"],
-            specific_risk=settings.specific_risk.get(key.portfolio, 0.0),
+            specific_risk=specific_risk.get(key.portfolio, 0.0),
         )
         inherited = [flagged.get((key.portfolio, term)) for term in (key.model, "stressed")]
         figures = _capital_row(found, [*filter(None, inherited)][:1])
@@ -59,19 +85,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
             desks.append({**names, **_frtb_row(levels, today)})
     if not lights and not register:
         raise Skipped(NO_VAR)
-    rows = {tables.traffic_light: lights, tables.frtb: desks, tables.var_exception: register}
-    # A misspelt name would otherwise leave a charge out of capital unnoticed.
-    if unused := sorted(set(settings.specific_risk) - {light["portfolio"] for light in lights}):
-        return Output(
-            rows,
-            "flagged",
-            Reason(
-                "unused_specific_risk",
-                "capital.specific_risk has '{book}', a book with no VaR",
-                book=unused[0],
-            ),
-        )
-    return Output(rows)
+    return {tables.traffic_light: lights, tables.frtb: desks, tables.var_exception: register}
 
 
 def _light_row(days: PairedDays, today: int, settings: CapitalSettings) -> Row:

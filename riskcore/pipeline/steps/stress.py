@@ -26,7 +26,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
     for portfolio, book in books_of(context, day).items():
         key = {"date": day, "portfolio": portfolio}
         with findings.attempt(portfolio):
-            for table, row in _instant_figures(engine, book, context.settings.stress):
+            for table, row in instant_figures(engine, book, context.settings.stress):
                 rows[table].append({**key, **row})
         for horizon in CAPITAL_HORIZONS:
             with findings.attempt(portfolio) as attempt:
@@ -39,7 +39,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
     return findings.output(rows)
 
 
-def _instant_figures(
+def instant_figures(
     engine: Engine, book: Book, settings: StressSettings
 ) -> Iterator[tuple[sa.Table, Row]]:
     stale = engine.stale_marks(book)

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from db.queries import var_history
+from db.queries.var_history import Prefix
 from riskcore.backtest.series import (
     FORECAST_FIELDS,
     OUTCOME_FIELDS,
@@ -21,7 +22,9 @@ from riskcore.reason import Reason
 NO_VAR = Reason("no_var_stored", "no VaR is stored for the date")
 
 
-def read_series(context: Context, reach: int, *, every_level: bool) -> dict[SeriesKey, VarSeries]:
+def read_series(
+    context: Context, prefix: Prefix, reach: int, *, every_level: bool
+) -> dict[SeriesKey, VarSeries]:
     """The series that the context's dates can reach, in order.
 
     Without `every_level`, models other than the official one come at 99% alone.
@@ -30,10 +33,10 @@ def read_series(context: Context, reach: int, *, every_level: bool) -> dict[Seri
     connection = context.connection
     first, last = context.days[0] - timedelta(reach), context.days[-1]
     lost = defaultdict(list)
-    for model, day in var_history.lost_forecasts(connection, first, last):
+    for model, day in var_history.lost_forecasts(connection, prefix, first, last):
         lost[model].append((serial(day), np.nan, np.nan))
     attempts, first_rows = {}, {}
-    for *names, packed in var_history.forecasts(connection, first, last, official):
+    for *names, packed in var_history.forecasts(connection, prefix, first, last, official):
         key, records = SeriesKey(*names), _unpack(packed, FORECAST_FIELDS)
         first_rows[key] = records["date"][0]
         if key.model in lost:
@@ -42,9 +45,9 @@ def read_series(context: Context, reach: int, *, every_level: bool) -> dict[Seri
         attempts[key] = records
     outcomes = {
         (portfolio, horizon): _shortest(_unpack(packed, OUTCOME_FIELDS))
-        for portfolio, horizon, packed in var_history.outcomes(connection, first, last)
+        for portfolio, horizon, packed in var_history.outcomes(connection, prefix, first, last)
     }
-    started = _started_earlier(context, attempts, first)
+    started = _started_earlier(context, prefix, attempts, first)
     for key in attempts.keys() - started:
         # A model that failed outright did not attempt a book that came later.
         attempts[key] = attempts[key][attempts[key]["date"].searchsorted(first_rows[key]) :]
@@ -55,9 +58,9 @@ def read_series(context: Context, reach: int, *, every_level: bool) -> dict[Seri
     }
 
 
-def read_stressed(context: Context, reach: int, horizon: int) -> dict[str, Records]:
+def read_stressed(context: Context, prefix: Prefix, reach: int, horizon: int) -> dict[str, Records]:
     first, last = context.days[0] - timedelta(reach), context.days[-1]
-    rows = var_history.stressed(context.connection, first, last, horizon)
+    rows = var_history.stressed(context.connection, prefix, first, last, horizon)
     return {portfolio: _unpack(packed, STRESSED_FIELDS) for portfolio, packed in rows}
 
 
@@ -77,7 +80,7 @@ def _shortest(outcomes: Records) -> Records:
 
 
 def _started_earlier(
-    context: Context, attempts: dict[SeriesKey, Records], first: date
+    context: Context, prefix: Prefix, attempts: dict[SeriesKey, Records], first: date
 ) -> set[SeriesKey]:
     """Of the series that open with a failure, those that were already running before `first`."""
     doubtful = defaultdict(set)
@@ -88,6 +91,6 @@ def _started_earlier(
         SeriesKey(portfolio, model, horizon, level)
         for model, portfolios in doubtful.items()
         for portfolio, horizon, level in var_history.started_before(
-            context.connection, model, sorted(portfolios), first
+            context.connection, prefix, model, sorted(portfolios), first
         )
     }
