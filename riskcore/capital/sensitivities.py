@@ -11,8 +11,9 @@ inflation with the nominal rate held. Each moves the real rate.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -110,7 +111,7 @@ class _Unit:
             return family_of(factor).bump(self._market, factor, np.array([fall / BASIS_POINT]))
 
         if factors := self._by_class["inflation"]:
-            gain = float(self._gains(factors, moves, 1)[0])
+            gain = float(self._gains(factors, moves, INFLATION, 1)[0])
             yield RiskFactor("interest_rate", "delta", CURRENCY, INFLATION), gain / BASIS_POINT
 
     def spread(self) -> _Found:
@@ -155,7 +156,7 @@ class _Unit:
 
         if not (factors := self._by_class["volatility"]):
             return
-        gains = self._gains(factors, moves, len(REGULATORY_VERTICES)).tolist()
+        gains = self._gains(factors, moves, "vega", len(REGULATORY_VERTICES)).tolist()
         from_today = self._rules.settings.underlying_life == "from_today"
         for expiry, gain in zip(REGULATORY_VERTICES, gains, strict=True):
             life = expiry if from_today else REGULATORY_VERTICES[0]
@@ -169,7 +170,7 @@ class _Unit:
             yield RiskFactor("residual", "notional", CURRENCY, str(self._instrument)), notional
 
     def _delta_and_curvature(
-        self, curve: RiskFactor, factors: Sequence[Factor], vertices: Sequence[int], shock: float
+        self, curve: RiskFactor, factors: Sequence[Factor], vertices: tuple[int, ...], shock: float
     ) -> _Found:
         def moves(factor: Factor) -> FloatArray:
             parallel = np.array([shock, -shock]) / BASIS_POINT
@@ -178,7 +179,7 @@ class _Unit:
                 rises /= self._growth(factor)[1]
             return family_of(factor).bump(self._market, factor, rises)
 
-        *gains, up, down = self._gains(factors, moves, len(vertices) + 2).tolist()
+        *gains, up, down = self._gains(factors, moves, (vertices, shock), len(vertices) + 2).tolist()
         for vertex, gain in zip(vertices, gains, strict=True):
             if gain:
                 yield curve._replace(business_days=vertex), gain / BASIS_POINT
@@ -189,14 +190,21 @@ class _Unit:
 
     def _growth(self, factor: Factor) -> tuple[float, float]:
         """One plus the real rate, and one plus expected inflation, at the factor's tenor."""
-        real = 1 + family_of(factor).real_rate(self._market, factor)
-        nominal = 1 + float(self._market.curves.rates(self._market.today, factor.business_days))
-        return real, nominal / real
+        market = self._market
+
+        def find() -> tuple[float, float]:
+            real = 1 + family_of(factor).real_rate(market, factor)
+            return real, (1 + float(market.curves.rates(market.today, factor.business_days))) / real
+
+        return market.memo_today(("real rate and inflation", factor), find)
 
     def _gains(
-        self, factors: Sequence[Factor], moves: Callable[[Factor], FloatArray], size: int
+        self, factors: Sequence[Factor], moves: Callable[[Factor], FloatArray], bumps: Hashable, size: int
     ) -> FloatArray:
-        shocks = Shocks(size, {factor: moves(factor) for factor in factors})
+        """`bumps` names the moves, which instruments that pay on one date then share."""
+        memo = self._market.memo_today
+        shared = {each: memo(("RWA_SENS", bumps, each), partial(moves, each)) for each in factors}
+        shocks = Shocks(size, shared)
         with np.errstate(all="ignore"):
             return self._aged.response(shocks.holding(self._aged.factors))
 

@@ -36,15 +36,20 @@ def figure(value, pattern="#,##0", locale="en_US"):
 def test_the_first_screen_has_every_books_standing(world, visit):
     page, lights = visit(world.daily), rows(world.platform, LIGHTS, world.days[-1])
     shown = by_first_cell(page, ".standing")
-    assert len(shown) == len(lights) == 8
-    for light in lights:
+    assert (len(shown), len(lights), next(iter(shown))) == (9, 8, "Firm")
+    [whole] = rows(world.platform, LIGHTS.replace("risk.", "risk.group_"), world.days[-1])
+    for light in [whole._replace(portfolio="Firm"), *lights]:
         zone, exceptions, days, multiplier, capital, _, var, *_ = shown[light.portfolio]
         assert (zone, exceptions, days) == (ZONES[light.zone], str(light.exceptions), "23")
         assert multiplier == figure(light.multiplier, "0.00")
         assert (capital, var) == (figure(light.capital), figure(light.var))
-        assert shown[light.portfolio][-1] in ("○ short history", "✕ rejected")
+        assert shown[light.portfolio][10] in ("○ short history", "✕ rejected")
     total = figure(sum(light.capital for light in lights))
-    assert page.inner_text("#capital") == f"R$\xa0{total}"
+    assert page.inner_text("#sum-of-books") == f"R$\xa0{total}"
+    assert page.inner_text("#firm-capital") == f"R$\xa0{figure(whole.capital)}"
+    charge = "SELECT rwa FROM risk.rwa_sens WHERE date = %s AND is_group"
+    [(rwa,)] = rows(world.platform, charge, world.days[-1])
+    assert page.inner_text("#firm-rwa") == f"R$\xa0{figure(rwa)}"
     firm = "SELECT var FROM risk.firm_var WHERE date = %s AND horizon = 1 AND level = 0.99"
     [(var,)] = rows(world.platform, firm, world.days[-1])
     assert page.inner_text("#firm-var") == f"R$\xa0{figure(var)}"
@@ -105,23 +110,69 @@ def test_the_regulatory_page_works_capital_out_and_registers_exceptions(world, v
     for light in rows(world.platform, LIGHTS, world.days[-1]):
         assert charges[light.portfolio][:2] == [figure(light.var_last), figure(light.var_mean)]
         parts = (light.var_charge, light.stressed_charge, light.specific_risk, light.capital)
-        assert capital[light.portfolio] == [figure(part) for part in parts]
+        assert capital[light.portfolio][:4] == [figure(part) for part in parts]
         counts = [str(light.exceptions_hypothetical), str(light.exceptions_actual)]
         shown = by_first_cell(page, ".summary")[light.portfolio][1:3]
         assert shown == [count.replace("None", "–") for count in counts]
     for desk in rows(world.platform, "SELECT * FROM risk.frtb WHERE date = %s", world.days[-1]):
         assert by_first_cell(page, ".attribution")[desk.portfolio][1] == f"{desk.spearman:.3f}"
-    register = rows(world.platform, "SELECT * FROM risk.var_exception ORDER BY date, portfolio")
+    register = rows(
+        world.platform,
+        "SELECT date, 'Firm' AS portfolio, excess, 0 AS kind FROM risk.group_var_exception UNION "
+        "SELECT date, portfolio, excess, 1 FROM risk.var_exception ORDER BY date, kind, portfolio",
+    )
     assert len(register) > 5
     assert [[row[0], row[1], row[6]] for row in cells(page, ".register")[::2]] == [
         [str(row.date), row.portfolio, figure(row.excess)] for row in register
     ]
     assert page.locator(".pending").count() == len(register) - 1
-    assert len(cells(page, ".series")) == 8 * 23
+    assert len(cells(page, ".series")) == 9 * 23
     [(digest,)] = rows(
         world.platform, "SELECT sha256 FROM risk.source_file WHERE name LIKE '%settlements%'"
     )
     assert digest in page.inner_text(".files")
+
+
+def test_the_regulatory_page_traces_the_firms_rwa_sens(world, visit):
+    page = visit(world.regulatory)
+
+    def stored(view):
+        query = f"SELECT * FROM risk.{view} WHERE date = %s AND is_group"
+        return rows(world.platform, query, world.days[-1])
+
+    for table, view, column, place in (
+        (".rwa-factors", "rwa_sens_factor", "weighted", -1),
+        (".rwa-buckets", "rwa_sens_bucket", "k_medium", 4),
+        (".rwa-charges", "rwa_sens_charge", "high", -1),
+    ):
+        shown = {float(row[place].replace(",", "")) for row in cells(page, table)}
+        assert {round(getattr(row, column)) for row in stored(view)} <= shown
+    [firm] = stored("rwa_sens")
+    expected = [firm.scenario, *map(figure, (firm.capital, firm.rwa, firm.capital))]
+    assert by_first_cell(page, ".rwa-totals")["Firm"][:4] == expected
+
+
+def test_a_large_tree_opens_with_what_needs_attention(world, visit, tmp_path, monkeypatch):
+    monkeypatch.setattr("reports.firm.MOST_ROWS", 3)
+    settings = world.platform.settings.model_copy(update={"report": ReportSettings(charted_books=0)})
+    platform = replace(world.platform, settings=settings)
+    daily = visit(write_daily(platform, world.days[-1], tmp_path))
+    regulatory = visit(write_regulatory(platform, *world.days[-2:], tmp_path)[0])
+    platform.engine.dispose()
+    for page, section in ((daily, "#overview .standing"), (regulatory, "#summary .summary")):
+        shown = list(by_first_cell(page, section))
+        assert (shown[:2], len(shown)) == (["Firm", "=1+1"], 3)
+        assert len(cells(page, "#tree")) == 9
+
+
+def test_risk_exposure_is_shown_only_where_the_vqr_test_rejects(world, new_platform, visit):
+    platform = new_platform(copy_of=world.platform)
+    [(book,), *_] = rows(platform, "SELECT portfolio FROM risk.risk_exposure ORDER BY days DESC")
+    for verdict in ("passed", "rejected"):
+        rows(platform, "UPDATE core.backtest SET vqr_verdict = %s RETURNING 1", verdict)
+        page = visit(write_daily(platform, book=book))
+        assert page.locator("table.exposure").count() == (verdict == "rejected")
+        assert ("Risk exposure" in page.text_content(".book svg")) == (verdict == "rejected")
 
 
 def test_users_text_stays_text(world, visit):
@@ -142,7 +193,7 @@ def test_portuguese_has_its_own_words_numbers_and_dates(world, visit, tmp_path):
     [light] = [row for row in rows(platform, LIGHTS, last) if row.portfolio == "=1+1"]
     expected = [figure(light.multiplier, "0.00", "pt_BR"), figure(light.capital, locale="pt_BR")]
     assert by_first_cell(daily, ".standing")["=1+1"][3:5] == expected
-    assert by_first_cell(regulatory, ".summary")["=1+1"][-2:] == expected
+    assert by_first_cell(regulatory, ".summary")["=1+1"][-3:-1] == expected
     assert daily.inner_text("h1") == f"Relatório diário de risco {last:%d/%m/%Y}"
     for page in (daily, regulatory):
         assert page.get_attribute("html", "lang") == "pt-BR"

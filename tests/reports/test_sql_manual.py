@@ -43,6 +43,17 @@ def test_the_counted_exceptions_are_the_traffic_lights(world):
     assert {row["model"]: row["exceptions"] for row in counted} == dict(lights)
 
 
+def test_the_worked_rate_charge_is_the_stored_one(world):
+    question = "How does the firm's rate charge follow from its sensitivities?"
+    [(stored,)] = rows(
+        world.platform,
+        "SELECT medium FROM risk.rwa_sens_charge WHERE is_group AND date = %s "
+        "AND risk_class = 'interest_rate' AND measure = 'delta'",
+        world.days[-1],
+    )
+    assert answer(world.platform, question) == [{"k_medium": pytest.approx(stored)}]
+
+
 def test_the_correction_is_the_only_change(world, corrected):
     [change] = answer(corrected.platform, "What did a correction change?")
     assert (change["date"], change["portfolio"]) == (world.days[-1], "=1+1")

@@ -45,12 +45,27 @@ def test_the_registers_causes_add_up_and_it_has_the_explanation(world):
     assert isinstance(explained["Recorded at"], datetime)
 
 
+def test_the_firm_and_every_step_of_rwa_sens_have_sheets_of_their_own(world):
+    book = openpyxl.load_workbook(world.workbook)
+    assert {row["Group"] for row in records(book["Group series"])} == {"Firm"}
+    assert "Firm" not in {cell.value for name in ("Summary", "Capital") for cell in book[name]["A"]}
+    for sheet, title, view, column in (
+        ("RWA_SENS factors", "WS = s × RW", "rwa_sens_factor", "weighted"),
+        ("RWA_SENS buckets", "K, low", "rwa_sens_bucket", "k_low"),
+        ("RWA_SENS charges", "High", "rwa_sens_charge", "high"),
+        ("RWA_SENS", "RWA_SENS", "rwa_sens", "rwa"),
+    ):
+        query = f"SELECT {column} FROM risk.{view} WHERE date = %s ORDER BY 1"
+        stored = [value for (value,) in rows(world.platform, query, world.days[-1])]
+        assert sorted(row[title] for row in records(book[sheet])) == pytest.approx(stored)
+
+
 def test_no_cell_is_a_formula_and_every_sheet_is_labelled(world):
     book = openpyxl.load_workbook(world.workbook)
     every = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in every} == {"s", "n", "d"}
     assert set(world.hostile) <= {cell.value for cell in every}
-    assert [sheet["A1"].value for sheet in book] == ["Synthetic data"] * 8
+    assert [sheet["A1"].value for sheet in book] == ["Synthetic data"] * 15
 
 
 def test_text_that_looks_like_the_sheets_own_markup_stays_text(world, new_platform):
