@@ -1,7 +1,6 @@
 """What both reports open with: the firm's standing, and what needs attention below it."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -58,7 +57,13 @@ class Opening:
         def urgency(row: Record) -> tuple[object, ...]:
             troubles = (min(WORST_FIRST.index(row["zone"]), 3), row["tests"] != "rejected")
             size = -(row.get("var") or 0)
-            return row is not self.lead, *troubles, not row["doubt"], not row["is_group"], size
+            return (
+                row is not self.lead,
+                *troubles,
+                not row["is_doubtful"],
+                not row["is_group"],
+                size,
+            )
 
         return sorted(self.rows, key=urgency)
 
@@ -69,7 +74,7 @@ class Opening:
             row
             for row in self.by_urgency
             if row is not self.lead
-            and (row["zone"] in WORST_FIRST[:3] or row["tests"] == "rejected" or row["doubt"])
+            and (row["zone"] in WORST_FIRST[:3] or row["tests"] == "rejected" or row["is_doubtful"])
         ]
 
     @property
@@ -109,14 +114,15 @@ def standings(brief: Brief, day: date) -> dict[str, Record]:
     found = {}
     for node in brief.tree.nodes:
         row, charge = stored.get(node.label, {}), charges.get(node.label, {})
-        statuses: Sequence[object] = (row.get("status"), row.get("capital_status"))
-        is_doubtful = "flagged" in statuses or charge.get("status") in ("flagged", "failed")
+        is_doubtful = row.get("status") == "flagged" or charge.get("status", "ok") != "ok"
         found[node.label] = {
             **row,
             "has_run": bool(row),
             "zone": row.get("zone") or ("no VaR" if row.get("var") is None else "not tested"),
             "tests": joint_verdict(row),
-            "doubt": "flagged" if is_doubtful else None,
+            # Capital alone is flagged on every book for its first 60 days, which is no news.
+            "is_doubtful": is_doubtful,
+            "doubt": "flagged" if is_doubtful or row.get("capital_status") == "flagged" else None,
             "rwa": charge.get("rwa"),
             "rwa_capital": charge.get("capital"),
             "rwa_detail": charge.get("detail"),

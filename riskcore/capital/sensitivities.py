@@ -179,7 +179,9 @@ class _Unit:
                 rises /= self._growth(factor)[1]
             return family_of(factor).bump(self._market, factor, rises)
 
-        *gains, up, down = self._gains(factors, moves, (vertices, shock), len(vertices) + 2).tolist()
+        *gains, up, down = self._gains(
+            factors, moves, (vertices, shock), len(vertices) + 2
+        ).tolist()
         for vertex, gain in zip(vertices, gains, strict=True):
             if gain:
                 yield curve._replace(business_days=vertex), gain / BASIS_POINT
@@ -199,7 +201,11 @@ class _Unit:
         return market.memo_today(("real rate and inflation", factor), find)
 
     def _gains(
-        self, factors: Sequence[Factor], moves: Callable[[Factor], FloatArray], bumps: Hashable, size: int
+        self,
+        factors: Sequence[Factor],
+        moves: Callable[[Factor], FloatArray],
+        bumps: Hashable,
+        size: int,
     ) -> FloatArray:
         """`bumps` names the moves, which instruments that pay on one date then share."""
         memo = self._market.memo_today

@@ -39,7 +39,9 @@ def unrun(new_platform, tmp_path_factory, load_rows):
     load_rows(platform, "date,portfolio,instrument,quantity", positions)
     actual = [(day, "=1+1", -9e6 if day in days[-5:] else 1000.5) for day in days]
     load_rows(platform, "date,portfolio,pnl", actual)
-    return SimpleNamespace(platform=platform, days=days, hostile=HOSTILE)
+    return SimpleNamespace(
+        platform=platform, days=days, hostile=HOSTILE, books=len(files.portfolios) + len(HOSTILE)
+    )
 
 
 @pytest.fixture(scope="session")
@@ -57,6 +59,7 @@ def world(new_platform, unrun):
         platform=platform,
         days=days,
         hostile=HOSTILE,
+        books=unrun.books,
         explanation=explanation,
         daily=write_daily(platform),
         regulatory=page,

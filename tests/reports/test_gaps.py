@@ -38,14 +38,14 @@ def test_another_model_stands_in_for_the_official_one(new_platform, unrun):
         assert "It is stored for the official model only." in text
     assert "A late trade." in words(regulatory)
     assert words(daily).count('class="book"') == 2  # The firm's page, and one book's.
-    assert "7 more books and groups have a row in the table" in words(daily)
+    assert f"{unrun.books - 1} more books and groups have a row in the table" in words(daily)
     assert "There is no fit. It was not run for this date." in words(daily)
 
 
 def test_the_first_day_has_no_chart_and_no_comparison(world, tmp_path):
     text = words(write_daily(world.platform, world.days[0], tmp_path))
     assert "No earlier date has been run." in text
-    assert text.count("No chart yet") == 9
+    assert text.count("No chart yet") == world.books + 1
 
 
 def test_with_no_positions_there_is_still_the_curve(platform, load_rows):

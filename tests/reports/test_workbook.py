@@ -25,7 +25,7 @@ def test_the_series_has_the_databases_numbers_and_real_dates(world):
         "JOIN risk.var USING (date, portfolio, horizon) "
         "WHERE model = 'fhs' AND horizon = 1 AND level = 0.99",
     )
-    assert len(series) == len(stored) == 8 * 23
+    assert len(series) == len(stored) == world.books * 23
     for day in stored:
         row = written[day.portfolio, day.end_date]
         assert row["VaR made on"].date() == day.date
@@ -88,6 +88,6 @@ def test_portuguese_sheets_and_dates(world, tmp_path):
 
 def test_a_series_that_a_sheet_cannot_hold_is_refused_not_cut(world, tmp_path, monkeypatch):
     monkeypatch.setattr("reports.workbook.MOST_ROWS", 100)
-    with pytest.raises(RiskcoreError, match="184 rows do not fit on a sheet"):
+    with pytest.raises(RiskcoreError, match=f"{world.books * 23} rows do not fit on a sheet"):
         write_regulatory(world.platform, world.days[1], world.days[-1], tmp_path)
     assert not list(tmp_path.iterdir())

@@ -131,7 +131,7 @@ def what_if(
             if instrument.has_matured(market)
         ]
     rwa_sens, doubts_of_charge = _rwa_sens(engine, Resolution(settings.rwa_sens), charged, added)
-    warnings = list(dict.fromkeys([*warnings, *doubts_of_charge]))
+    warnings = list(dict.fromkeys([*doubts_of_charge, *warnings]))
     return WhatIf(market.day, name, figures, warnings, rwa_sens)
 
 
