@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from db.bulk import Record
 from db.queries.report_books import Books
+from db.tables.groups import TWINS
 from reports.tree import Node
 
 
@@ -23,7 +24,11 @@ class Portfolios:
         return replace(self, nodes=[node for node in self.nodes if node.label in labels])
 
     def on(self, view: str, day: date, order: str = "portfolio") -> list[Record]:
-        return self._read(lambda books: books.on(view, day, order))
+        """A view that has no twin for groups gives the books' rows alone."""
+        has_twin = any(table.name == view for table in TWINS)
+        return self._read(
+            lambda books: books.on(view, day, order) if has_twin or not books.prefix else []
+        )
 
     def latest(self, view: str, first: date, last: date) -> date | None:
         found = (books.latest(view, first, last) for books in self._readers())

@@ -128,7 +128,7 @@ def test_the_regulatory_page_works_capital_out_and_registers_exceptions(world, v
     assert page.locator(".pending").count() == len(register) - 1
     assert len(cells(page, ".series")) == (world.books + 1) * 23
     [(digest,)] = rows(
-        world.platform, "SELECT sha256 FROM risk.source_file WHERE name LIKE '%settlements%'"
+        world.platform, "SELECT sha256 FROM risk.source_file WHERE name LIKE '%di1_settlements%'"
     )
     assert digest in page.inner_text(".files")
 
