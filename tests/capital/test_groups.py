@@ -274,6 +274,14 @@ def test_a_portuguese_table_with_a_blank_parent_loads(platform, tmp_path):
     ]
 
 
+def test_another_table_with_a_column_of_groups_is_read_as_before(platform, tmp_path):
+    load(platform, tmp_path, "date,portfolio,group,pnl\n2025-01-02,a,rates,10\n")
+    load(platform, tmp_path, "date,portfolio,group,instrument,quantity\n2025-01-02,a,x,DI1F27,1\n")
+    with pytest.raises(RiskcoreError, match="since holds dates that would be ignored"):
+        load(platform, tmp_path, "portfolio,parent,since\na,rates,2025-01-02\n")
+    assert not rows(platform, "SELECT * FROM risk.membership")
+
+
 @pytest.mark.parametrize(
     ("lines", "message"),
     [

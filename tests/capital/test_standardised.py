@@ -264,6 +264,18 @@ def test_two_gains_in_curvature_make_no_charge_between_them():
     assert bucket.risk[0] == pytest.approx(math.sqrt(100 + 2 * 0.5 * 10 * (-2 - 3)))
 
 
+def test_where_both_shocks_are_gains_the_smaller_gain_is_taken():
+    bucket = aggregation.curvature_bucket(np.array([[-5.0]]), np.array([[-2.0]]), np.eye(1))
+    assert (bucket.risk[0], bucket.total[0]) == (0, -2)
+
+
+def test_on_two_curves_curvature_correlates_at_99_8_percent():
+    held = book({LTN: -BONDS, "DI1N22": -BONDS / 100})
+    one, two = (charges(charged(held, one_curve=each)) for each in (True, False))
+    key = "interest_rate", "curvature"
+    assert two[key] / one[key] == pytest.approx(math.sqrt((1 + 0.998) / 2))
+
+
 HELD = [
     *(Zero(days) for days in (21, 200, 900, 3000)),
     parse_instrument(LTN),
