@@ -21,6 +21,7 @@ BENCHMARKS = {
     "replay": (),
     "reports": (),
     "scorecard": ("--database",),
+    "firm": (),
     "option_var": (),
     "papers": (),
     "idi_prices": (),

@@ -27,7 +27,7 @@ RUN_IN = date(2001, 12, 3)  # So that the first days of 2003 have 250 days behin
 PERIODS = ((2003, 2021), (2003, 2014), (2015, 2021))
 BOND_PERIODS = ((2009, 2021), (2009, 2014), (2015, 2021))
 _MULTIPLIERS = np.array([3.0] * 5 + [3.4, 3.5, 3.65, 3.75, 3.85, 4.0])
-_COLUMNS = {
+COLUMNS = {
     "Breaches": ".2%",
     "After Copom": ".1%",
     "Green": ".0%",
@@ -130,12 +130,10 @@ def relative(
 
 def _print_table(record: Record, title: str, portfolios: Sequence[str]) -> None:
     print(f"\n**{title}**\n")
-    print("| Years | Model |", " | ".join(_COLUMNS), "|\n|---|---|" + "---:|" * len(_COLUMNS))
+    print("| Years | Model |", " | ".join(COLUMNS), "|\n|---|---|" + "---:|" * len(COLUMNS))
     for years, model in product(PERIODS, (*VAR_MODELS, REFERENCE)):
         if all(_within(_paired(record, each, model, 1)[0], years).any() for each in portfolios):
-            figures = zip(
-                relative(record, portfolios, model, years), _COLUMNS.values(), strict=True
-            )
+            figures = zip(relative(record, portfolios, model, years), COLUMNS.values(), strict=True)
             cells = ["" if np.isnan(figure) else format(figure, spec) for figure, spec in figures]
             print(f"| {years[0]}–{years[1]} |", " | ".join([model, *cells]), "|")
 

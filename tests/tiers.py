@@ -1,6 +1,7 @@
 """The tests that `make quick` leaves out: those that start Airflow, a browser or many commands."""
 
 SLOW = (
+    "tests/capital/test_groups.py",
     "tests/cli/test_demo.py",
     "tests/dags/",
     "tests/db/",

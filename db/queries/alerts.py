@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
 from db.bulk import fetch
+from db.queries.var_history import Prefix
 from db.tables.alerts import alert
 
 
@@ -52,17 +53,20 @@ def failed_runs(connection: sa.Connection) -> list[tuple[datetime.date, str]]:
     return [(row[0], row[1]) for row in fetch(connection, f"{query} ORDER BY id")]
 
 
-def zones(connection: sa.Connection, day: datetime.date, model: str) -> list[tuple[Any, ...]]:
+def zones(
+    connection: sa.Connection, prefix: Prefix, day: datetime.date, model: str
+) -> list[tuple[Any, ...]]:
     """Portfolio, zone, exceptions, observations, and the zone on the book's previous date."""
     return fetch(
         connection,
-        """
+        f"""
         SELECT portfolio, zone, exceptions, observations, (
-            SELECT zone FROM risk.traffic_light earlier
+            SELECT zone FROM risk.{prefix}traffic_light earlier
             WHERE portfolio = today.portfolio AND model = %(model)s AND date < %(day)s
             ORDER BY date DESC LIMIT 1
         )
-        FROM risk.traffic_light today WHERE date = %(day)s AND model = %(model)s ORDER BY portfolio
+        FROM risk.{prefix}traffic_light today
+        WHERE date = %(day)s AND model = %(model)s ORDER BY portfolio
         """,
         day=day,
         model=model,
@@ -70,10 +74,10 @@ def zones(connection: sa.Connection, day: datetime.date, model: str) -> list[tup
 
 
 def var_figures(
-    connection: sa.Connection, day: datetime.date, model: str
+    connection: sa.Connection, prefix: Prefix, day: datetime.date, model: str
 ) -> dict[tuple[str, int, float], float | None]:
     """VaR by portfolio, horizon and level."""
-    query = "SELECT portfolio, horizon, level, var FROM risk.var "
+    query = f"SELECT portfolio, horizon, level, var FROM risk.{prefix}var "
     rows = fetch(connection, f"{query} WHERE date = %(day)s AND model = %(m)s", day=day, m=model)
     return {(row[0], row[1], row[2]): row[3] for row in rows}
 

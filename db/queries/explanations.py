@@ -6,17 +6,19 @@ import sqlalchemy as sa
 
 from db.bulk import fetch
 from db.connect import lock
-from db.tables.explanations import exception_explanation as table
+from db.queries.var_history import Prefix
+from db.tables.explanations import exception_explanation, group_exception_explanation
 
 
-def exception_days(connection: sa.Connection, portfolio: str) -> list[date]:
+def exception_days(connection: sa.Connection, prefix: Prefix, portfolio: str) -> list[date]:
     """The days in the book's register, and those on which any model's 1-day 99% VaR gave way."""
     rows = fetch(
         connection,
-        """
-        SELECT date FROM risk.var_exception WHERE portfolio = %(book)s
+        f"""
+        SELECT date FROM risk.{prefix}var_exception WHERE portfolio = %(book)s
         UNION
-        SELECT p.end_date FROM risk.pnl p JOIN risk.var v USING (date, portfolio, horizon)
+        SELECT p.end_date FROM risk.{prefix}pnl p
+        JOIN risk.{prefix}var v USING (date, portfolio, horizon)
         WHERE portfolio = %(book)s AND horizon = 1 AND v.level = 0.99
           AND (v.status = 'failed' OR -least(p.hypothetical, p.actual) > v.var)
         ORDER BY 1
@@ -27,9 +29,15 @@ def exception_days(connection: sa.Connection, portfolio: str) -> list[date]:
 
 
 def record(
-    connection: sa.Connection, day: date, portfolio: str, explanation: str, author: str
+    connection: sa.Connection,
+    prefix: Prefix,
+    day: date,
+    portfolio: str,
+    explanation: str,
+    author: str,
 ) -> bool:
     """Store a new version, unless the same one stands. Returns whether it replaced another."""
+    table = group_exception_explanation if prefix else exception_explanation
     lock(connection, "explanation", day, portfolio)
     standing = (table.c.date == day, table.c.portfolio == portfolio, table.c.valid_to.is_(None))
     old = connection.execute(sa.select(table).where(*standing)).first()

@@ -16,6 +16,8 @@ for _area in (
     "stress",
     "funds",
     "backtest",
+    "groups",
+    "rwa_sens",
     "credit",
     "credit_backtest",
     "alerts",

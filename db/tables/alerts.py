@@ -10,7 +10,7 @@ alert = plain_table(
     moment("raised_at", "When it was raised."),
     text("kind", "zone, var_limit, run_failed, input or stale."),
     day("date", "The trading day that it concerns, if there is one.", null=True),
-    text("portfolio", "The book that it concerns, if there is one.", null=True),
+    text("portfolio", "The book or the group that it concerns, if there is one.", null=True),
     text("message", "What happened."),
     moment("sent_at", "When the notifier took it; null if it has not.", null=True),
     text("key", "What tells it from others of its kind, so that it is raised once."),

@@ -32,7 +32,9 @@ def report(
         LanguageCode | None,
         typer.Option(help="English or Brazilian Portuguese; default the setting."),
     ] = None,
-    book: Annotated[str | None, typer.Option(metavar="NAME", help="Only this book.")] = None,
+    book: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only this book or group.")
+    ] = None,
     as_of: Annotated[
         datetime | None,
         typer.Option(
@@ -61,7 +63,7 @@ def report(
 
 
 def explain(
-    book: Annotated[str, typer.Argument(help="The book's name.")],
+    book: Annotated[str, typer.Argument(help="The book's or the group's name.")],
     text: Annotated[str, typer.Argument(help="What happened.")],
     day: Annotated[date, date_option("--date", "The day of the loss.")],
     author: Annotated[

@@ -128,7 +128,9 @@ def test_a_zone_that_turns_worse_raises_one_alert(new_platform, tmp_path):
     short, yellow, red = rows(platform, first_days)
     assert (short.zone, yellow.zone, red.zone) == ("short", "yellow", "red")
     assert [alert[:3] for alert in raised(platform)] == [
+        ("zone", yellow.min, "firm"),
         ("zone", yellow.min, "long"),
+        ("zone", red.min, "firm"),
         ("zone", red.min, "long"),
     ]
 

@@ -109,6 +109,9 @@ def test_changed_columns_give_the_right_rows_or_a_message(kind):
         columns = changed(kind, chance)
         if (found := outcome(columns)) is None:
             continue
+        has_dates = columns_of(kind)[0][1] in [cells for _, cells in columns]
+        if kind.name == "groups" and (found[0].name == "pnl" or not has_dates):
+            continue  # Its dates are optional, and with a column of P&L it is a table of that.
         own = [row for row in found[1] if any(same(row, each) for each in right)]
         assert own == found[1], columns
         assert len(own) == len(right) or kind.layout.open_ended, columns

@@ -13,6 +13,7 @@ from tests.support import results, riskcore, rows
 
 # These read the stored history, so one date alone cannot give what a replay gives.
 FROM_HISTORY = {"backtest", "traffic_light", "frtb", "var_exception"}
+FROM_HISTORY |= {f"group_{view}" for view in FROM_HISTORY}
 
 
 def versions(platform):
@@ -67,7 +68,7 @@ def test_later_data_changes_no_earlier_result(new_platform, replayed, synthetic)
     load_files(platform, synthetic.history)
     run(platform, day, day)
     blind, seeing = (results(each, f"date = '{day}'") for each in (platform, replayed))
-    for view in blind.keys() - FROM_HISTORY - {"pnl", "pnl_split"}:
+    for view in blind.keys() - FROM_HISTORY - {"pnl", "pnl_split", "group_pnl", "group_pnl_split"}:
         assert blind[view] == seeing[view], view
     ended = f"SELECT * FROM risk.pnl WHERE end_date = '{day}' ORDER BY portfolio, horizon"
     assert rows(platform, ended) == rows(replayed, ended) != []

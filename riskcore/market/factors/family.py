@@ -77,6 +77,10 @@ class Family(ABC):
         A unit is a basis point of a yearly rate, or 1% of a volatility.
         """
 
+    def real_rate(self, market: Market, factor: Factor) -> float:
+        """The yearly real zero rate that `bump` raises. The risk class "inflation" has one."""
+        raise NotImplementedError(f"the family {self.name} does not give its real rate")
+
     def in_proportion(
         self, market: Market, factor: Factor, moves: FloatArray, starts: IntArray
     ) -> FloatArray:

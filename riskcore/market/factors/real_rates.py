@@ -52,9 +52,12 @@ class RealRates(Family):
     def exposure_left(self, factor: Factor, elapsed: IntArray) -> FloatArray:
         return DI.exposure_left(factor, elapsed)
 
-    def bump(self, market: Market, factor: Factor, units: FloatArray) -> FloatArray:
+    def real_rate(self, market: Market, factor: Factor) -> float:
         curve = self.curve(market)
-        rate = curve.rates(factor.business_days) if curve else 0.0
+        return float(curve.rates(factor.business_days)) if curve else 0.0
+
+    def bump(self, market: Market, factor: Factor, units: FloatArray) -> FloatArray:
+        rate = self.real_rate(market, factor)
         return -factor.business_days / 252 * np.log1p(units * BASIS_POINT / (1 + rate))
 
     def observe(self, market: Market, first_row: int) -> Observed:

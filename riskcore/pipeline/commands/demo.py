@@ -10,6 +10,7 @@ from riskcore.pipeline.ingest.load import load_files
 from riskcore.pipeline.workspace.home import demo_home, home_folder, prepare_home
 from riskcore.pipeline.workspace.platform import Platform, embedded_server, open_platform
 from riskcore.synthetic.files import write_demo_files
+from riskcore.synthetic.groups import write_demo_groups
 
 # The cheap models get a full backtest window and a quarter of zones; the others the last days.
 _CHEAP_MODELS = ("hs250", "riskmetrics", "fhs")
@@ -32,7 +33,7 @@ def run_demo(
     """Load, replay, run the last day through the daily DAG, and give the report's path."""
     progress("Load a synthetic market", 0, 1)
     files = write_demo_files(platform.home / "files", platform.inbox)
-    load_files(platform, files.history)
+    load_files(platform, [*files.history, write_demo_groups(platform.home / "files")])
     progress("Load a synthetic market", 1, 1)
 
     *history, last = files.days

@@ -10,7 +10,7 @@ from datetime import date
 from typing import Any
 
 from db.queries.inputs import Cadence, StoredInput
-from db.tables import credit_backtest, funds, inflation, isins, private_paper
+from db.tables import credit_backtest, funds, groups, inflation, isins, private_paper
 from db.tables import inputs as tables
 from riskcore.feeds import rows
 from riskcore.feeds.checks.bonds import check_bonds
@@ -25,6 +25,7 @@ from riskcore.feeds.series import SERIES
 from riskcore.feeds.statement import NetAssets
 from riskcore.feeds.tables.credit_outcomes import RealisedDefault, RealisedTransition
 from riskcore.feeds.tables.debenture_indices import IndexLevel
+from riskcore.feeds.tables.groups import Membership
 from riskcore.feeds.tables.isins import Isin
 from riskcore.feeds.unvalued import UnvaluedPrice
 from riskcore.market import copom
@@ -240,6 +241,13 @@ _DECLARED = (
         row_type=NetAssets,
         cadence="occasional",
         group="position",
+    ),
+    Input(
+        name="membership",
+        title="groups",
+        table=groups.membership,
+        row_type=Membership,
+        cadence="occasional",
     ),
     Input(
         name="actual_pnl",

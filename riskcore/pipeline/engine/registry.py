@@ -18,13 +18,20 @@ STEPS = {
     "var": "var.VAR",
     "explain": "contributions.CONTRIBUTIONS",
     "stress": "stress.STRESS",
+    "groups": "groups.tree.GROUPS",
+    "group_var": "groups.var.GROUP_VAR",
+    "group_stress": "groups.stress.GROUP_STRESS",
+    "rwa_sens": "rwa_sens.RWA_SENS",
     "credit_calibration": "credit.calibration.CALIBRATION",
     "credit_volatility": "credit.volatility.VOLATILITY",
     "credit_backtest": "credit.backtest.CREDIT_BACKTEST",
     "credit": "credit.matrices.CREDIT",
     "pnl": "pnl.PNL",
+    "group_pnl": "groups.pnl.GROUP_PNL",
     "backtest": "backtest.BACKTEST",
     "capital": "capital.CAPITAL",
+    "group_backtest": "groups.backtest.GROUP_BACKTEST",
+    "group_capital": "groups.capital.GROUP_CAPITAL",
 }
 
 MODELS = (*VAR_MODELS, "credit")

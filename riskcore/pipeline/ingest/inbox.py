@@ -16,6 +16,7 @@ from riskcore.feeds.documents import read_bytes
 from riskcore.feeds.rows import Position
 from riskcore.pipeline.engine.inputs import INPUTS
 from riskcore.pipeline.ingest.book_values import BookValue, PriceGap, review_books
+from riskcore.pipeline.ingest.groups import refuse_circles
 from riskcore.pipeline.ingest.load import (
     LoadReport,
     books_in,
@@ -117,6 +118,7 @@ class _Reader:
         with self._platform.engine.connect() as connection:
             try:
                 refuse_contradictions(connection, [*self._sources, source])
+                refuse_circles(connection, [*self._sources, source])
             except RiskcoreError as error:
                 return f"{error}."
         if snapshots and not options.replace:

@@ -30,6 +30,7 @@ from riskcore.feeds.statement import NetAssets
 from riskcore.feeds.tables.isins import Isin
 from riskcore.market.calendar import Calendars
 from riskcore.pipeline.engine.inputs import INPUTS, Input
+from riskcore.pipeline.ingest.groups import refuse_circles
 from riskcore.pipeline.ingest.paper import codes_in, read_in_any_order, refuse_contradictions
 from riskcore.pipeline.ingest.screening import screen
 from riskcore.pipeline.ingest.snapshots import offered
@@ -141,6 +142,7 @@ def store(platform: Platform, sources: Sequence[Source], *, dry_run: bool = Fals
     quoted = {version.rows[0].date for version in offers.get(OptionQuote, {}).values()}
     with platform.engine.connect() as connection:
         now = begin_changes(connection)
+        refuse_circles(connection, sources)
         screen(connection, platform.settings, now, offers)
         # Only once the publishers' rows count can a table that differs be held against them.
         screen(connection, platform.settings, now, disputed)

@@ -23,6 +23,6 @@ class ReportSettings(Section):
     charted_books: int = Field(
         default=30,
         ge=0,
-        description="The most books that get charts and a page of their own, worst zone first. "
+        description="The most books and desks that get charts and a page, worst zone first. "
         "The tables list every book.",
     )

@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel, Field, ValidationError
 
 from riskcore.backtest.settings import BacktestSettings, CapitalSettings
+from riskcore.capital.settings import GroupSettings, RwaSensSettings
 from riskcore.credit.settings import CreditSettings
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.settings import CheckSettings, FetchSettings, InboxSettings
@@ -56,6 +57,8 @@ class Settings(Section):
     stress: StressSettings = StressSettings()
     backtest: BacktestSettings = BacktestSettings()
     capital: CapitalSettings = CapitalSettings()
+    groups: GroupSettings = GroupSettings()
+    rwa_sens: RwaSensSettings = RwaSensSettings()
     credit: CreditSettings = CreditSettings()
     airflow: AirflowSettings = AirflowSettings()
     alerts: AlertSettings = AlertSettings()
