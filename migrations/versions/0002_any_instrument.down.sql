@@ -28,18 +28,34 @@ DROP VIEW
     risk.backtest, risk.backtest_versions, risk.model_ranking, risk.model_ranking_versions,
     risk.fitted_quantile, risk.fitted_quantile_versions, risk.risk_exposure,
     risk.risk_exposure_versions, risk.traffic_light, risk.traffic_light_versions, risk.frtb,
-    risk.frtb_versions, risk.var_exception, risk.var_exception_versions, risk.transition_matrix,
-    risk.transition_matrix_versions, risk.transition, risk.transition_versions,
-    risk.credit_loss, risk.credit_loss_versions, risk.credit_borrower,
-    risk.credit_borrower_versions, risk.credit_sensitivity, risk.credit_sensitivity_versions,
-    risk.transition_estimate, risk.transition_estimate_versions, risk.credit_factor,
-    risk.credit_factor_versions, risk.credit_covariance, risk.credit_covariance_versions,
-    risk.volatility_contest, risk.volatility_contest_versions, risk.factor_diagnostic,
-    risk.factor_diagnostic_versions, risk.realised_default, risk.realised_default_versions,
-    risk.realised_transition, risk.realised_transition_versions, risk.credit_backtest,
-    risk.credit_backtest_versions, risk.migration_backtest, risk.migration_backtest_versions,
-    risk.credit_score, risk.credit_score_versions, risk.alert, risk.exception_explanation,
-    risk.exception_explanation_versions;
+    risk.frtb_versions, risk.var_exception, risk.var_exception_versions, risk.membership,
+    risk.membership_versions, risk.group_member, risk.group_member_versions,
+    risk.group_contribution, risk.group_contribution_versions, risk.quarter_multiplier,
+    risk.quarter_multiplier_versions, risk.group_var, risk.group_var_versions, risk.group_pnl,
+    risk.group_pnl_versions, risk.group_stressed_var, risk.group_stressed_var_versions,
+    risk.group_pnl_split, risk.group_pnl_split_versions, risk.group_sensitivity,
+    risk.group_sensitivity_versions, risk.group_dv01, risk.group_dv01_versions,
+    risk.group_stress, risk.group_stress_versions, risk.group_backtest,
+    risk.group_backtest_versions, risk.group_model_ranking, risk.group_model_ranking_versions,
+    risk.group_fitted_quantile, risk.group_fitted_quantile_versions, risk.group_risk_exposure,
+    risk.group_risk_exposure_versions, risk.group_traffic_light,
+    risk.group_traffic_light_versions, risk.group_frtb, risk.group_frtb_versions,
+    risk.group_var_exception, risk.group_var_exception_versions, risk.rwa_sens,
+    risk.rwa_sens_versions, risk.rwa_sens_charge, risk.rwa_sens_charge_versions,
+    risk.rwa_sens_bucket, risk.rwa_sens_bucket_versions, risk.rwa_sens_factor,
+    risk.rwa_sens_factor_versions, risk.transition_matrix, risk.transition_matrix_versions,
+    risk.transition, risk.transition_versions, risk.credit_loss, risk.credit_loss_versions,
+    risk.credit_borrower, risk.credit_borrower_versions, risk.credit_sensitivity,
+    risk.credit_sensitivity_versions, risk.transition_estimate,
+    risk.transition_estimate_versions, risk.credit_factor, risk.credit_factor_versions,
+    risk.credit_covariance, risk.credit_covariance_versions, risk.volatility_contest,
+    risk.volatility_contest_versions, risk.factor_diagnostic, risk.factor_diagnostic_versions,
+    risk.realised_default, risk.realised_default_versions, risk.realised_transition,
+    risk.realised_transition_versions, risk.credit_backtest, risk.credit_backtest_versions,
+    risk.migration_backtest, risk.migration_backtest_versions, risk.credit_score,
+    risk.credit_score_versions, risk.alert, risk.exception_explanation,
+    risk.exception_explanation_versions, risk.group_exception_explanation,
+    risk.group_exception_explanation_versions;
 ALTER TABLE core.pnl_split DROP CONSTRAINT pnl_split_finite;
 ALTER TABLE core.pnl DROP CONSTRAINT pnl_no_silent_gap;
 ALTER TABLE core.firm_var DROP CONSTRAINT firm_var_no_silent_gap;
@@ -60,19 +76,41 @@ ALTER TABLE core.credit_borrower ADD CONSTRAINT credit_borrower_finite CHECK (((
 ALTER TABLE core.bond_mark ADD CONSTRAINT bond_mark_bond CHECK ((bond = ANY (ARRAY['LTN'::text, 'NTN-F'::text])));
 DROP TABLE core.unvalued_price;
 DROP TABLE core.sensitivity;
+DROP TABLE core.rwa_sens_factor;
+DROP TABLE core.rwa_sens_charge;
+DROP TABLE core.rwa_sens_bucket;
+DROP TABLE core.rwa_sens;
 DROP TABLE core.realised_transition;
 DROP TABLE core.realised_default;
 DROP TABLE core.real_curve;
+DROP TABLE core.quarter_multiplier;
 DROP TABLE core.position_value;
 DROP TABLE core.paper_value;
 DROP TABLE core.paper_terms;
 DROP TABLE core.paper_mark;
 DROP TABLE core.net_assets;
 DROP TABLE core.migration_backtest;
+DROP TABLE core.membership;
 DROP TABLE core.left_out;
 DROP TABLE core.isin;
 DROP TABLE core.ipca_projection;
 DROP TABLE core.ipca;
+DROP TABLE core.group_var_exception;
+DROP TABLE core.group_var;
+DROP TABLE core.group_traffic_light;
+DROP TABLE core.group_stressed_var;
+DROP TABLE core.group_stress;
+DROP TABLE core.group_sensitivity;
+DROP TABLE core.group_risk_exposure;
+DROP TABLE core.group_pnl_split;
+DROP TABLE core.group_pnl;
+DROP TABLE core.group_model_ranking;
+DROP TABLE core.group_member;
+DROP TABLE core.group_frtb;
+DROP TABLE core.group_fitted_quantile;
+DROP TABLE core.group_dv01;
+DROP TABLE core.group_contribution;
+DROP TABLE core.group_backtest;
 DROP TABLE core.debenture_index;
 DROP TABLE core.dap_settlement;
 DROP TABLE core.credit_sensitivity;
@@ -80,3 +118,4 @@ DROP TABLE core.credit_score;
 DROP TABLE core.credit_backtest;
 DROP TABLE core.amortisation;
 DROP TABLE core.reason;
+DROP TABLE core.group_exception_explanation;
