@@ -37,10 +37,11 @@ def raised(platform):
 
 def test_a_day_waits_for_its_curve_and_for_what_the_day_before_had(platform, market):
     monday = market[1][MONDAY]
-    assert arrivals.lacking(platform, MONDAY) == ["curve", "CDI", "bond marks", "IDI options"]
+    others = ["DAP settlements", "bond marks", "IDI options"]
+    assert arrivals.lacking(platform, MONDAY) == ["curve", "CDI", *others]
     drop(platform, [monday["di1_settlements"], monday["cdi"]])
     arrivals.take_inbox(platform)
-    assert arrivals.lacking(platform, MONDAY) == ["bond marks", "IDI options"]
+    assert arrivals.lacking(platform, MONDAY) == others
     assert arrivals.lacking(platform, TUESDAY) == ["curve", "CDI"]
     assert raised(platform) == []
 
