@@ -150,7 +150,9 @@ class Books:
         """
         return self._in_range(
             f"""
-            SELECT e.*, s.carry, s.level, s.slope, s.curvature, s.spread, s.rest,
+            SELECT e.*, s.carry, s.level, s.slope, s.curvature, s.spread,
+                   s.real_rate + s.inflation AS real_rates,
+                   s.rest - coalesce(s.real_rate + s.inflation, 0) AS rest,
                    x.explanation, x.author, x.valid_from AS explained_at
             FROM ({stored if official else marked}) e
             LEFT JOIN risk.{self.prefix}pnl_split s
