@@ -89,7 +89,9 @@ class _Unit:
                 )
             self._by_class[family.risk_class].append(factor)
         self._on_rates = [*self._by_class["interest_rate"], *self._by_class["inflation"]]
-        self._is_federal = bool(instrument.credit and instrument.credit.sector == "sovereign")
+        # Paper that is stated by its terms has a spread of its own, whatever its sector.
+        credit = None if instrument.private_debt else instrument.credit
+        self._is_federal = bool(credit and credit.sector == "sovereign")
 
     def rates(self) -> _Found:
         curves: dict[str, list[Factor]] = defaultdict(list)

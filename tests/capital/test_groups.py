@@ -12,6 +12,7 @@ from db.tables.groups import TWINS
 from riskcore.capital.groups import Member, Tree
 from riskcore.capital.settings import GroupSettings
 from riskcore.errors import RiskcoreError
+from riskcore.feeds.options import ReadOptions
 from riskcore.pipeline.airflow import alerts
 from riskcore.pipeline.commands.report import explain_exception, write_daily, write_regulatory
 from riskcore.pipeline.commands.whatif import what_if
@@ -33,9 +34,9 @@ HELD = {
 }
 
 
-def load(platform, folder, text):
+def load(platform, folder, text, **options):
     (path := folder / "synthetic_table.csv").write_text(text, "utf-8")
-    load_files(platform, [path])
+    load_files(platform, [path], ReadOptions(**options))
 
 
 def snapshot(day, name, books):
@@ -239,6 +240,25 @@ def test_a_group_takes_on_its_members_failures_and_flags(grouped, new_platform, 
     assert actual == (None,)  # `d` has none, and is in every group.
     page = write_daily(platform).read_text("utf-8").partition('id="books"')[0]
     assert "&#39;typo&#39; is listed under inner, but has no positions" in page
+
+
+def test_a_group_misses_neither_an_unvalued_holding_nor_a_saturdays_pnl(
+    grouped, new_platform, tmp_path
+):
+    platform, (friday, last) = new_platform(copy_of=grouped.platform), grouped.days[-2:]
+    lines = [*(f"{line}," for line in snapshot(last, "b", "b")), f"{last},b,ZZZZ3,100,5000"]
+    header = "date,portfolio,instrument,quantity,market_value"
+    load(platform, tmp_path, "\n".join([header, *lines, ""]), unvalued=True)
+    load(platform, tmp_path, "date,portfolio,pnl\n2025-03-29,b,-700\n")
+    assert not run(platform, last, last, ["fhs"], workers=1).failures
+    query = "SELECT actual FROM risk.group_pnl WHERE (portfolio, horizon, date) = ('desk', 1, %s)"
+    assert rows(platform, query, friday) == [(-9e6 + 20 + 3 - 700,)]
+    query = "SELECT rwa, detail FROM risk.rwa_sens WHERE portfolio = 'firm' AND date = %s"
+    [firm], [before] = (rows(each, query, last) for each in (platform, grouped.platform))
+    assert firm.rwa == pytest.approx(before.rwa)
+    [quarter] = rows(platform, "SELECT detail FROM risk.quarter_multiplier")
+    asked = what_if(platform, portfolio="desk", day=last)
+    assert all("of b is left out" in said for said in (firm.detail, *quarter, asked.warnings[0]))
 
 
 def test_the_firm_can_be_switched_off(grouped, new_platform):

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskcore.capital import aggregation
+from riskcore.capital.groups import part_of
 from riskcore.capital.quarter import applies_from, ends_quarter
 from riskcore.capital.resolution import RATE_WEIGHTS, Resolution, RiskFactor
 from riskcore.capital.settings import RwaSensSettings
@@ -25,9 +26,11 @@ from riskcore.market.instruments.registry import parse_instrument
 from riskcore.market.instruments.zero import Zero
 from riskcore.market.legs import CashFlow, Legs
 from riskcore.market.series import Series
+from riskcore.market.terms import terms
 from riskcore.synthetic.simulation import simulate
 from riskcore.var.book import net
-from riskcore.var.engine import Engine
+from riskcore.var.engine import Engine, Request, build_model
+from tests.market.paper import history, holding
 from tests.real import real_market
 from tests.var.markets import book, flat_market, trading_days
 
@@ -246,6 +249,26 @@ def test_a_floating_bond_has_only_a_spread_and_a_real_future_none():
         for name in ("LFT 2025-03-01", "DAPQ24")
     }
     assert classes == {"LFT 2025-03-01": {"credit_spread"}, "DAPQ24": {"interest_rate"}}
+
+
+@pytest.mark.parametrize("sector", ["sovereign", "soberano"])
+def test_floating_paper_of_the_sovereign_keeps_its_spread_charge(sector):
+    """A million at par with 756 days to run has s = −3 million, weighted at 0.5%."""
+    dates = {"accrual_start": DAY, "maturity": date(2022, 7, 1)}
+    stated = terms("SYNTHETIC", "cdi_plus", coupon=0.0, face=1e6, sector=sector, **dates)
+    paper, market = holding(stated, market=MARKET)
+    assert charged({paper: 1.0}, market).capital[0] == pytest.approx(15_000, rel=1e-3)
+
+
+@pytest.mark.parametrize("model", ["fhs", "riskmetrics"])
+@pytest.mark.parametrize("short", [-8e3, -1e4, -12e3])
+def test_parts_of_a_var_add_up_when_one_book_is_short_the_lft_of_another(model, short):
+    engine, lft = Engine(history()), parse_instrument("LFT 2028-03-01")
+    books, whole = ({lft: 1e4}, {lft: short}), engine.aged({lft: 1e4 + short}, 10)
+    assert whole.legs[lft].margin > 0
+    forecast = build_model(Request(model, engine))(whole.book, 10)
+    parts = [forecast.allocator(0.99)(part_of(whole, each)).var for each in books]
+    assert sum(parts) == pytest.approx(forecast.estimate(0.99).var, abs=1e-6)
 
 
 def test_a_negative_sum_within_a_bucket_is_floored_and_across_buckets_clipped():

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from db.bulk import Row
+from db.queries.var_history import flagged_terms
 from db.tables.groups import TWINS, quarter_multiplier
 from riskcore.backtest import basel
 from riskcore.backtest.basel import LEVEL, YEAR
@@ -42,7 +43,8 @@ def _quarter(context: Context, day: date) -> list[Row]:
     if not (series and today in series.attempted and ends_quarter(calendars.trading(day), day)):
         return []
     days = series.tested
-    count, doubts = basel_count(days, today), []
+    count = basel_count(days, today)
+    doubts: list[str] = []
     if count.observations < YEAR:
         doubts.append(
             Reason("quarter_short", "only {days} of 250 days are tested", days=count.observations)
@@ -51,6 +53,8 @@ def _quarter(context: Context, day: date) -> list[Row]:
         doubts.append(
             Reason("quarter_lacks_actual", "{days} of the days have no actual P&L", days=lacking)
         )
+    if inherited := flagged_terms(context.connection, "group_", day, 1).get((FIRM, key.model)):
+        doubts.append(inherited)
     light = basel.traffic_light(count.larger, count.observations, LEVEL, settings)
     row = {
         "date": day,

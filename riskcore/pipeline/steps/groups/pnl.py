@@ -64,15 +64,18 @@ def _of_groups(context: Context, actuals: _Earned, closes: list[date]) -> _Earne
 
     A day's is that of the books that belonged at the close before, with any that open on the day.
     If one that held positions has none, nor has the group: a partial sum could hide a loss.
+    On a day without trading no book owes a figure, and whatever any of them reports counts.
     """
+    trading = context.settings.market.calendars().trading(closes[-1])
     found: dict[str, dict[date, float]] = defaultdict(dict)
     for day in sorted({day for days in actuals.values() for day in days}):
         before = max(close for close in closes if close < day)
         held, after = context.books(before), min(close for close in closes if close >= day)
+        is_due = day == after or trading.is_open(day)
         tree = Tree.of(context.books(after), parents_on(context, before))
         for group, books in tree.books.items():
             amounts = {book: actuals[book][day] for book in books if day in actuals.get(book, ())}
-            if amounts and all(book in amounts for book in books if held.get(book)):
+            if amounts and all(book in amounts for book in books if is_due and held.get(book)):
                 found[group][day] = math.fsum(amounts.values())
     return found
 

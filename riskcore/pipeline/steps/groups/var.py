@@ -7,6 +7,7 @@ from functools import cache
 from db.bulk import Row
 from db.tables.groups import TWINS, group_contribution
 from db.tables.var import var
+from riskcore.capital.groups import part_of
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Output, Step
 from riskcore.pipeline.steps.groups.members import NO_MEMBERS, read_members, unsaid
@@ -15,6 +16,7 @@ from riskcore.pipeline.steps.valuation import engine_of
 from riskcore.pipeline.steps.var import MODEL_INPUTS, MODEL_SECTIONS, MODEL_STEPS, VAR, model_of
 from riskcore.pipeline.workspace.settings import Settings
 from riskcore.var.forecast import Forecast
+from riskcore.var.revaluation import AgedBook
 from riskcore.var.settings import CAPITAL_LEVEL
 
 _BENCHMARK = "hs250"
@@ -25,6 +27,7 @@ def _compute(context: Context, day: date, name: str) -> Output:
     groups, books = groups_of(context, day), context.books(day)
     members = read_members(context, var, "horizon, level", step="var", day=day, model=name)
     prepared = cache(lambda: model_of(context, day, name)[0])
+    aged = engine_of(context, day).aged
     rows: list[Row] = []
     parts: list[Row] = []
     for group, inside in groups.tree.books.items():
@@ -41,7 +44,7 @@ def _compute(context: Context, day: date, name: str) -> Output:
                         forecast = forecast or prepared()(whole, horizon)
                         estimate = forecast.estimate(level)
                     if (name, level) == (settings.official, CAPITAL_LEVEL):
-                        found = _contributions(context, day, group, forecast, horizon)
+                        found = _contributions(context, day, group, forecast, aged(whole, horizon))
                         parts += [{**key, "level": level, **part} for part in found]
                     attempt.flag(*unsaid(attempt, forecast.doubts))
                     figures = vars(estimate)
@@ -50,12 +53,12 @@ def _compute(context: Context, day: date, name: str) -> Output:
 
 
 def _contributions(
-    context: Context, day: date, group: str, forecast: Forecast, horizon: int
+    context: Context, day: date, group: str, forecast: Forecast, whole: AgedBook
 ) -> Iterator[Row]:
     groups, books = groups_of(context, day), context.books(day)
-    engine, allocate = engine_of(context, day), forecast.allocator(CAPITAL_LEVEL)
+    allocate = forecast.allocator(CAPITAL_LEVEL)
     for member, is_group in groups.tree.members[group]:
-        part = allocate(engine.aged((groups.positions if is_group else books)[member], horizon))
+        part = allocate(part_of(whole, (groups.positions if is_group else books)[member]))
         yield {
             "member": member,
             "member_is_group": is_group,
