@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from db.bulk import Row
 from db.tables.contributions import firm_contribution, firm_var, position_var, var_scenario
+from riskcore.capital.groups import part_of
 from riskcore.errors import NotComputable
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Output, Step
@@ -82,10 +83,11 @@ class _Contributions:
             summed = sum(found[level].var for found in self._book_vars.values())
             totals[level] = {"var": total.var, "es": total.es, "sum_of_books": summed}
         parts: list[Row] = []
+        whole = self._engine.aged({**held, **firm}, self._horizon)
         for level in sorted(totals.keys() & self._levels):
             allocate = forecast.allocator(level)
             for portfolio, book in books.items():
-                part = _contribution(allocate(self._engine.aged(book, self._horizon)))
+                part = _contribution(allocate(part_of(whole, book)))
                 parts.append({**self._key, "portfolio": portfolio, "level": level, **part})
         return dict.fromkeys(self._all_levels, _BEYOND_REACH) | totals, parts
 
