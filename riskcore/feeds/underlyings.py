@@ -15,6 +15,8 @@ _REPO_END = re.compile(r"(dt|data)_?(d[eo]_)?(retorno|volta|revenda)|repurchase_
 _OPTION = re.compile(r"(opcao|opcoes|options?|call|put)(_.*)?")
 _OF_PRODUCT = re.compile(r"tipo|tp_|type|kind|class|produ[ct]|mercado|market|categor")
 _OF_PURPOSE = re.compile(r"strateg|estrateg|book|desk|mesa|livro")
+_DEBENTURE = re.compile(r"(?!REPO|COMP)[A-Z]{4}[A-Z\d]\d")
+"""As B3 codes one. Any other code beside a word for a repo may be the repo's own."""
 _NO = re.compile(r"|0+(_0+)?|n|no|nao|false|falso")
 
 
@@ -37,6 +39,11 @@ def without_underlyings(table: Table, instruments: Sequence[str]) -> list[str]:
 def _contracts(table: Table, instruments: Sequence[str]) -> Iterator[tuple[int, int, str]]:
     """The row, the column that gives it away, and the kind of contract."""
     products = {name: split_name(name)[0] for name in set(instruments)}
+    collateral = {
+        name
+        for name, product in products.items()
+        if product in BONDS or (product is None and _DEBENTURE.fullmatch(name))
+    }
     for at in table.others():
         header, cells = key(table.headers[at]), table.cells(at)
         if _OF_PURPOSE.search(header):
@@ -50,7 +57,7 @@ def _contracts(table: Table, instruments: Sequence[str]) -> Iterator[tuple[int, 
             c for c, w in words.items() if _OF_PRODUCT.search(header) and _OPTION.fullmatch(w)
         }
         for row, cell in enumerate(cells if repos or options else ()):
-            if cell in repos and products[instruments[row]] in BONDS:
+            if cell in repos and instruments[row] in collateral:
                 yield row, at, "repo"
             elif cell in options and products[instruments[row]] in FUTURES:
                 yield row, at, "option"

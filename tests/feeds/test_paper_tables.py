@@ -105,4 +105,4 @@ def test_an_index_history_as_anbima_serves_it():
 def test_another_index_or_a_duration_in_years_is_refused():
     header = "date,index,level,duration\n"
     assert "IMA-B is not" in refusal(f"{header}2025-03-14,IMA-B,9000.5,1500\n")
-    assert "outside 21 to" in refusal(f"{header}2025-03-14,IDA-DI,4000.5,2.3\n")
+    assert "outside 126 to" in refusal(f"{header}2025-03-14,IDA-DI,4000.5,2.3\n")

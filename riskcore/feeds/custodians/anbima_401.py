@@ -106,6 +106,8 @@ def _future(lot: Element) -> Holding:
 
 def _option(lot: Element) -> Holding:
     name, sign = _contract(lot), _side(lot, "classeoperacao", _SIDES)
+    if sign > 0 > (_quantity(lot) or 0):
+        raise lot.error("an option's quantidade cannot be negative if it is bought")
     expiry, strike = lot.day("dtvencimento"), lot.number("precoexercicio")
     if lot.text("ativo").upper() == "IDI" and expiry and strike:
         series = f"{MONTH_CODES[expiry.month - 1]}{expiry.year % 100:02d}"

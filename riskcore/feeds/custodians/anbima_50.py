@@ -62,10 +62,11 @@ def _holding(balance: Element) -> Holding:
         raise balance.error(f"ShrtLngInd is {shown(side) or 'missing'} (expected LONG or SHOR)")
     sign, units = _SIDES.get(side, 1), balance.number("AggtBal/Unit")
     quantity, stated = signed(units, sign), _amount(balance.find("AcctBaseCcyAmts/HldgVal"))
-    price = balance.number("PricDtls/Val/Amt")
+    price = _market_price(balance)
+    if kind in ("FUTU", "OPTN") and sign > 0 > (units or 0):
+        what = "a future" if kind == "FUTU" else "an option"
+        raise balance.error(f"{what} that is LONG has a negative quantity")
     if kind == "FUTU":
-        if sign > 0 > (units or 0):
-            raise balance.error("a future that is LONG has a negative quantity")
         name = _contract(codes.get("bvmf", ""), title)
         return fund.future(
             line=line,
@@ -85,6 +86,8 @@ def _holding(balance: Element) -> Holding:
         contract = Contract("repo", maturity, earned)
         return fund.repo(line=line, collateral=isin or title, value=value, contract=contract)
     if kind == "CASH":
+        if (currency := balance.text("FinInstrmAttrbts/DnmtnCcy").upper()) not in ("", "BRL"):
+            return Holding(line=line, description=f"cash in {currency}", value=value)
         return fund.cash(line=line, value=value)
     if kind == "OPTN":
         name = codes.get("bvmf") or title
@@ -114,6 +117,13 @@ def _holding(balance: Element) -> Holding:
         code=code if kind in _PAPER else "",
         isin=isin.upper() if kind in _PAPER else "",
     )
+
+
+def _market_price(balance: Element) -> float | None:
+    """A holding may have several prices, of which OFFR is that of its purchase."""
+    prices = {each.text("Tp/Cd"): each for each in balance.all("PricDtls")}
+    best = prices.get("MRKT") or next((prices[kind] for kind in prices if kind != "OFFR"), None)
+    return best.number("Val/Amt") if best else None
 
 
 def _contract(code: str, title: str) -> str:

@@ -13,8 +13,10 @@ from riskcore.feeds.names import bond_named
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.recognition import fitting
 from riskcore.feeds.sheets import Sheet
+from riskcore.feeds.sides import signed
 from riskcore.feeds.table import Table
 from riskcore.feeds.text import key, tidy
+from riskcore.feeds.underlyings import without_underlyings
 
 FORMAT = "B3 investor statement"
 _VALUES = ("value", "market_value", "closing_value", "accrued_value")
@@ -91,18 +93,29 @@ def _holdings(table: Table) -> Iterator[Holding]:
     isins, codes, sides = (
         table.parsed(field, lambda cell: tidy(str(cell))) for field in ("isin", "code", "side")
     )
+    # A sheet with sides is of loans or derivatives.
+    is_bond = [bool(bond_named(product)) and not table.has("side") for product in products]
+    bonds = [
+        (fund.valued_as(product, due) or "") if is_one else ""
+        for product, due, is_one in zip(products, maturities, is_bond, strict=True)
+    ]
+    names = without_underlyings(table, bonds)
+    if any(bonds):  # A user's own table may have these headers, and a column of sides.
+        quantities, _ = signed(table, quantities, [False] * len(table))
     for row, product in enumerate(products):
         line, quantity = table.lines[row], quantities[row]
         value = next((column[row] for column in values if column[row] is not None), None)
-        # A sheet with sides is of loans or derivatives.
-        if bond_named(product) and not table.has("side"):
-            instrument = fund.valued_as(product, maturities[row])
+        if value and quantity < 0:
+            value = -abs(value)
+        if names[row] != bonds[row]:
+            yield Holding(line=line, description=names[row], value=value)
+        elif is_bond[row]:
             yield Holding(
                 line=line,
                 description=product,
                 quantity=quantity,
                 value=value,
-                instrument=instrument,
+                instrument=bonds[row] or None,
                 price=value / quantity if value and quantity else None,
                 isin=isins[row].upper(),
             )

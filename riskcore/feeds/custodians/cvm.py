@@ -43,7 +43,8 @@ _LAYOUT = Layout(
 )
 _AMOUNT = (-1e15, 1e15)
 _OWED = re.compile(
-    "a_pagar|lancadas|recebidos_em_emprestimo|passivas|compromissadas?_(a_)?(pagar|passiv)"
+    "^obrigacoes|a_pagar|lancadas|recebidos_em_emprestimo|passivas|"
+    "compromissadas?_(a_)?(pagar|passiv)"
 )
 """CVM writes these as positive amounts."""
 _DERIVATIVE = re.compile("swap|termo|opcoes|futuro")

@@ -14,6 +14,7 @@ from riskcore.errors import RiskcoreError
 from riskcore.feeds.custodians.fund import Contract, Holding, Yield
 from riskcore.feeds.rows import Batch, batch
 from riskcore.feeds.tables import paper_marks, paper_terms
+from riskcore.feeds.units import YIELDS
 from riskcore.market.catalogue import paper_mark
 from riskcore.market.instruments.by_code import is_code
 from riskcore.market.terms import Terms, terms
@@ -125,6 +126,8 @@ def _swap(contract: Contract, start: date, end: date) -> tuple[int, Terms]:
         raise RiskcoreError("neither leg is CDI")
     rate, percent = _fixed_rate(fixed, "PRE", "IAP"), _percent_of_index(floating)
     is_indexed = fixed.indexer == "IAP"
+    if not is_indexed and rate < 100 * YIELDS[0]:
+        raise RiskcoreError("its fixed rate is a filler or a decimal")
     return sign, terms(
         f"SWAP {'IPCA+' if is_indexed else ''}{rate:g}% X {percent:g}% CDI {start} {end}",
         "swap",

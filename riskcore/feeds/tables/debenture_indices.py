@@ -31,7 +31,7 @@ _COLUMNS = {
 }
 _LAYOUT = Layout("debenture indices", _COLUMNS, tuple(_COLUMNS))
 _NAMES = {"idadi": IDA_DI, "idaipca": IDA_IPCA}
-_SHORTEST = 21  # A smaller duration is in years.
+_SHORTEST = 126  # A smaller duration is in months or years.
 
 
 def index_named(text: str) -> str | None:

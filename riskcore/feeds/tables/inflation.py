@@ -4,7 +4,9 @@ import re
 from datetime import date
 
 from riskcore.errors import RiskcoreError
+from riskcore.feeds import series
 from riskcore.feeds.dates import MONTHS
+from riskcore.feeds.evidence import ignored_header, own_name
 from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import Layout
 from riskcore.feeds.rows import Batch, IpcaIndex, IpcaProjection, batch
@@ -44,7 +46,9 @@ _PROJECTIONS = Layout(
     },
     ("month", "first_used", "projection_pct"),
 )
-_OTHER_INDEX = re.compile(r"(?:^|_)(igp_?(?:m|di|10)?|inpc|incc|ipca_?(?:15|e)|ipc|cpi)(?:_|$)")
+_OTHER_INDEX = re.compile(
+    r"(?:^|_)(igp_?(?:m|di|10)?|inpc|incc|ipca_?(?:15|e)|ipc|cpi|ima|ida)(?:_|$)"
+)
 
 
 def _ipca_index(month: date, level: float, released: date | None) -> IpcaIndex:
@@ -143,13 +147,29 @@ def _of_another_index(table: Table) -> Doubt | None:
     return None
 
 
+def _is_named_otherwise(table: Table) -> Doubt | None:
+    """Any monthly level has these columns, and a projected one must not count as published."""
+    name = own_name(table)
+    if re.search("proje[ct]|forecast|previs", name):
+        return Doubt("its name tells of projections")
+    if other := table.options.series or ("ipca" not in name and series.named_in(name)):
+        return Doubt(f"it is named as {other}", suggests="--as series")
+    return None
+
+
 IPCA = TableKind(
     name="ipca",
     layout=_IPCA,
     read=_read_ipca,
     example="month,index,release_date\n2024-12,7100.50,2025-01-10\n2025-01,7111.86,2025-02-11\n",
     is_market_data=True,
-    doubts=(_of_another_index,),
+    doubts=(
+        _of_another_index,
+        _is_named_otherwise,
+        ignored_header(
+            "first_used|(data_(de_)?)?validade|(proje[ct]|forecast).*", _PROJECTIONS.title
+        ),
+    ),
     stored_as="IPCA index",
 )
 PROJECTIONS = TableKind(

@@ -3,18 +3,20 @@
 import re
 from contextlib import suppress
 from datetime import date
+from statistics import median
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.evidence import ignored_header, products_in
 from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, Layout
-from riskcore.feeds.products import BONDS, FUTURES
+from riskcore.feeds.products import BONDS, FUTURES, STRIP_CODES
 from riskcore.feeds.quotes import is_contract_code
 from riskcore.feeds.rows import Batch, batch, keyed_by
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table
 from riskcore.feeds.tables.paper_terms import CODE, kind_named
 from riskcore.feeds.text import key, shown
+from riskcore.feeds.units import yearly
 from riskcore.market.calendar import Calendars
 from riskcore.market.catalogue import PaperMark, paper_mark
 
@@ -46,6 +48,10 @@ _ANBIMA = Layout(
     from_flags=("date",),
 )
 _LISTED = {product.name for product in (*BONDS, *FUTURES)}
+_SELIC_CODES = {bond.selic_code: bond.name for bond in BONDS} | dict.fromkeys(
+    STRIP_CODES, "a federal bond's strip"
+)
+_LEAST_USUAL_PERCENT = 0.2
 _KINDS_IN_TERMS = {
     "cdi_plus": r"di_\d.*",
     "pct_cdi": r".*_pct_do_di",
@@ -67,21 +73,52 @@ def read_anbima(table: Table, _: Calendars) -> list[Batch]:
 
 def _marks(table: Table, source: str, days: list[date], kinds: list[str | None]) -> Batch:
     def mark(
-        day: date, code: str, percent: float | None, pu: float | None, kind: str | None
+        day: date, code: str, rate: float | None, pu: float | None, kind: str | None
     ) -> PaperMark | None:
-        if percent is None and pu is None:
+        if rate is None and pu is None:
             return None
-        rate = None if percent is None else round(percent / 100, 14)
         return paper_mark(day, code, source, rate=rate, pu=pu, kind=kind or "")
 
-    percents = table.optional_numbers("indicative_rate_pct", (-90, 10_000), percent=True)
-    prices = table.optional_numbers("pu", (0, 1e13))
-    built = table.build(mark, days, table.texts("code"), percents, prices, kinds)
+    built = table.build(
+        mark, days, table.texts("code"), _rates(table, source), _prices(table), kinds
+    )
     if not (rows := [(line, row) for line, row in built if row]):
         raise RiskcoreError(f"{table.name}: has no rate and no PU")
     unmarked = len(built) - len(rows)
     notes = [f"{unmarked:,} row(s) with no rate and no PU were left out"] if unmarked else []
     return batch(table.name, table.layout.title, rows, notes)
+
+
+def _rates(table: Table, source: str) -> list[float | None]:
+    """As decimals. They are in percent, unless a user's header or `--unit` says otherwise."""
+    field = "indicative_rate_pct"
+    values = table.optional_numbers(field, (-90, 10_000), percent=True)
+    header, given = key(table.header(field)), [value for value in values if value]
+    has_signs = any(str(cell).endswith("%") for cell in table.cells(field))
+    unit = "percent-year" if source == "anbima" or has_signs else table.options.unit
+    if unit is None and re.search("pct|percent", header):
+        unit = "percent-year"
+    if unit is None and "decimal" in header:
+        unit = "decimal-year"
+    if unit is None and given and median(map(abs, given)) < _LEAST_USUAL_PERCENT:
+        value = min(given, key=abs)
+        raise table.error(
+            values.index(value),
+            f"{table.header(field)} is {value:g}, which could be {value:g}% or {100 * value:g}%. "
+            "Give --unit percent-year or --unit decimal-year",
+        )
+    if unit not in (None, "percent-year", "decimal-year"):
+        raise RiskcoreError(f"{table.name}: marks of private paper cannot be in {unit}")
+    return [None if value is None else yearly(value, unit or "percent-year") for value in values]
+
+
+def _prices(table: Table) -> list[float | None]:
+    has_signs = any(str(cell).endswith("%") for cell in table.cells("pu"))
+    if has_signs or re.search("(^|_)(pct|percent)", key(table.header("pu"))):
+        raise RiskcoreError(
+            f"{table.where}: {table.header('pu')} is a percentage. Give one unit's price in BRL"
+        )
+    return table.optional_numbers("pu", (0, 1e13))
 
 
 def _date_of(table: Table) -> date:
@@ -113,6 +150,12 @@ def _of_listed_products(table: Table) -> Doubt | None:
                 seen = f"{table.header(at)} is {shown(table.cells(at)[row])}"
                 is_proof = at == table.positions["code"]
                 return Doubt(f"{seen}, which is of {product}", row, is_proof=is_proof)
+    for row, code in enumerate(map(str, table.cells("code"))):
+        if code in _SELIC_CODES:
+            seen = f"{table.header('code')} is {code}"
+            return Doubt(
+                f"{seen}, which is SELIC's code of {_SELIC_CODES[code]}", row, is_proof=True
+            )
     codes = set(map(str, table.cells("code")))
     if all(map(is_contract_code, codes)) or len(list(products_in(table, "code"))) == len(codes):
         return Doubt("its codes look like those of futures")
@@ -127,7 +170,9 @@ MARKS = TableKind(
     is_market_data=True,
     doubts=(
         _of_listed_products,
-        ignored_header("bond(_type)?|(tipo_)?titulo", "bond marks"),
+        ignored_header(
+            "bond(_type)?|(tipo_)?titulo|indicative_rate_decimal|tx_indicativas", "bond marks"
+        ),
         ignored_header("amorti.*", "amortisations"),
         ignored_header("repac_venc|indice_correcao", _ANBIMA.title),
     ),

@@ -67,6 +67,8 @@ _KIND_WORDS = {
 }
 _INDEX_WORDS = {"": "fixed|pre|prefixado", "cdi": "c?di", "selic": "selic", "ipca": "ipca"}
 _ROUNDING = 1e-4  # By which a schedule of rounded percentages may miss 100%.
+_LEAST_USUAL_COUPON = {"cdi_plus": 0.0005, "ipca_plus": 0.003, "swap": 0.003}
+"""These kinds allow a coupon near zero, so a decimal would pass for a percent."""
 
 
 def kind_named(cell: Cell) -> str | None:
@@ -107,6 +109,16 @@ def read_terms(table: Table, _: Calendars) -> list[Batch]:
     rows = table.build(
         lambda *values: terms(**dict(zip(columns, values, strict=True))), *columns.values()
     )
+    for row, cell in enumerate(table.cells("coupon_pct")):
+        stated = rows[row][1]
+        is_small = 0 < abs(stated.coupon) < _LEAST_USUAL_COUPON.get(stated.kind, 0)
+        if is_small and not str(cell).endswith("%"):
+            value = 100 * stated.coupon
+            raise table.error(
+                row,
+                f"{table.header('coupon_pct')} is {value:g}, which looks like a decimal and not a "
+                f"percent. Write {100 * value:g}, or {value:g}% if that is meant",
+            )
     return [batch(table.name, _TERMS.title, rows)]
 
 
@@ -129,7 +141,7 @@ def read_amortisations(table: Table, _: Calendars) -> list[Batch]:
                 f"{where}: {code} amortises {100 * total:g}% in all. Give each payment in percent "
                 "of the face at issue, not of the balance"
             )
-        if 0 < total <= 0.01 * (1 + _ROUNDING):
+        if 0 < total <= 0.011:  # Decimals that add up to 1, however they were rounded.
             raise RiskcoreError(
                 f"{where}: {code} amortises only {100 * total:g}% in all. Give percents, such as "
                 "25 for a quarter, and include the payment at maturity"
