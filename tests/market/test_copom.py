@@ -11,8 +11,10 @@ from tests.var.markets import flat_market
 
 
 def test_the_shipped_dates_are_banco_centrals():
-    with shared("market/history/copom_meetings.csv").open() as file:
-        published = [row["decision_date"] for row in csv.DictReader(file)]
+    published = []
+    for name in ("copom_meetings.csv", "copom_meetings_2027.csv"):
+        with shared(f"market/history/{name}").open() as file:
+            published += [row["decision_date"] for row in csv.DictReader(file)]
     shipped = [str(each.decision) for each in meetings(calendars())]
     assert shipped == [day for day in published if day >= "2000"]
 

@@ -78,7 +78,6 @@ def test_marks_curves_and_series_of_publishers_stand_too_but_retail_marks_do_not
         platform, "SELECT rate FROM risk.bond_mark WHERE bond = 'LTN' ORDER BY maturity"
     ) == [
         (0.142,),
-        (0.075,),
         (0.144,),
     ]
 

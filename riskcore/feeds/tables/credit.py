@@ -234,7 +234,7 @@ HISTORY = TableKind(
     read=read_history,
     example="id,date,rating\nacme,2023-03-14,A\nacme,2025-03-14,B\n",
     is_market_data=False,
-    doubts=(_no_borrower, ignored_header("defaults|obligors", "realised defaults")),
+    doubts=(_no_borrower, ignored_header("obligors", "realised defaults")),
     stored_as="rating history",
 )
 LOANS = TableKind(
