@@ -35,6 +35,7 @@ class BookPage:
     """Whether the quantile regression test rejects. Otherwise the periods are noise."""
     positions: Table
     dv01: Table
+    other_factors: Table
     stress: Table
     stress_doubts: list[str]
     exceptions: Table
@@ -50,6 +51,7 @@ def book_pages(brief: Brief, shown: Sequence[Record], since: date) -> Iterator[B
     tests = books.tests(day)
     register = grouped(books.register(since, day, brief.is_official))
     dv01 = grouped(books.on("dv01", day, "business_days"))
+    sensitivities = grouped(books.on("sensitivity", day, "family"))
     stress = grouped(books.on("stress", day, "pnl, scenario"))
     positions = grouped(brief.books.contributions(day, labels))
     ranked_on = books.latest("model_ranking", day - _RANKING_LIFE, day)
@@ -82,6 +84,7 @@ def book_pages(brief: Brief, shown: Sequence[Record], since: date) -> Iterator[B
             is_exposed,
             _positions(_, positions[name], standing["is_group"]),
             _dv01(_, dv01[name]),
+            _other_factors(_, sensitivities[name]),
             _stress(_, stress[name]),
             list(dict.fromkeys(row["detail"] for row in stress[name] if row["detail"])),
             _exceptions(_, register[name][::-1][:_MOST_EXCEPTIONS]),
@@ -134,6 +137,17 @@ def _dv01(_: Language, rows: Sequence[Record]) -> Table:
     vertices = [{**row, "vertex": _.number(row["business_days"])} for row in rows]
     columns = [Column("vertex", _("Business days")), Column("dv01", _("Loss on +1 bp"), "bar")]
     return Table(columns, [*vertices, total] if len(rows) > 1 else vertices)
+
+
+def _other_factors(_: Language, rows: Sequence[Record]) -> Table:
+    """Each family besides DI, over all its vertices."""
+    totals = [
+        {"family": family, "amount": sum(row["amount"] for row in vertices)}
+        for family, vertices in grouped(rows, "family").items()
+        if family != "di"
+    ]
+    columns = [Column("family", _("Other factors")), Column("amount", _("Loss"), "money")]
+    return Table(columns, totals)
 
 
 def _stress(_: Language, rows: Sequence[Record]) -> Table:

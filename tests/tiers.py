@@ -1,13 +1,15 @@
-"""The tests that `make quick` leaves out: those that start Airflow, a browser or many commands."""
+"""The tests that `make quick` leaves out: those that start Airflow or a browser, or replay days."""
 
 SLOW = (
+    "tests/backtest/test_steps.py",
     "tests/capital/test_groups.py",
     "tests/cli/test_demo.py",
+    "tests/credit/test_migration.py",
     "tests/dags/",
     "tests/db/",
-    "tests/pipeline/test_faults.py",
-    "tests/pipeline/test_fetch.py",
-    "tests/pipeline/test_fetch_bonds.py",
-    "tests/pipeline/test_rules.py",
+    "tests/feeds/test_damage.py",
+    "tests/pipeline/",
+    "tests/released/",
     "tests/reports/",
+    "tests/test_frames.py",
 )

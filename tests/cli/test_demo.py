@@ -50,7 +50,7 @@ def test_the_demo_and_the_tutorial(tmp_path):
     assert "kupiec" in notebook
 
     _, ran, reported, explained, with_di1, with_dap = steps
-    assert len(re.findall(r"2025-06-\d\d +\d+\S* +ok", ran)) == 4
+    assert len(re.findall(r"2025-06-\d\d +\d+\S* +ok", ran)) == 3
     assert "my_fund" in Path(reported.strip()).read_text("utf-8")
     register = Path(re.search(r"\S+\.html", explained)[0]).read_text("utf-8")
     assert "as the crisis began" in register

@@ -1,5 +1,6 @@
 """Debentures, CDBs, swaps, repos and cash: their prices, payments and legs."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -16,6 +17,7 @@ from riskcore.market.instruments.cash import Cash
 from riskcore.market.instruments.di1 import DI1
 from riskcore.market.private.flows import Flows, events
 from riskcore.market.real_curve import ipca_curve
+from riskcore.market.series import Series
 from riskcore.market.terms import ALWAYS, PAPER_KINDS, Amortisation, terms
 from riskcore.market.vna import IPCA
 from riskcore.var.engine import Engine
@@ -243,6 +245,28 @@ def test_terms_and_schedules_count_from_their_as_of():
     assert [each.has_matured(history()) for each in (after, called)] == [False, True]
     with pytest.raises(NotComputable, match=f"ALFA11 has no terms in force on {day(29)}"):
         described("ALFA11", catalogue.until(day(29))).mark(history().as_of(day(29)))
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [paper("cdi_plus"), paper("swap", coupon=0.12), paper("repo", coupon=1.0, indexed_to="cdi")],
+    ids=["paper", "swap", "repo"],
+)
+def test_one_missing_day_of_cdi_is_bridged_and_flagged_and_two_are_refused(stated):
+    held, market = holding(stated, marks=[(day(45), 0.02)] if stated.kind == "cdi_plus" else [])
+    market = market.as_of(day(45))
+    cdi = market.series["cdi"]
+
+    def without(*days):
+        kept = ~np.isin(cdi.dates, np.array(days, dtype="datetime64[D]"))
+        holed = Series(cdi.dates[kept], cdi.values[kept])
+        return replace(market, series={**market.series, "cdi": holed}, _memo={})
+
+    bridged = held.mark(without(day(40)))
+    assert bridged.price == pytest.approx(held.mark(market).price, abs=0.01)
+    assert f"cdi has no rate for {day(40)}" in bridged.doubt
+    with pytest.raises(NotComputable, match=f"no CDI for {day(40)}"):
+        held.mark(without(day(40), day(41)))
 
 
 def test_the_swap_of_the_notes():

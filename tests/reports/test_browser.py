@@ -75,6 +75,8 @@ def test_a_books_page_has_its_tests_contributions_and_stress(world, visit):
         assert by_first_cell(book, ".positions")[name][1] == figure(part)
     for vertex, loss in stored("business_days, dv01", "dv01", "abs(dv01) > 1"):
         assert by_first_cell(book, ".dv01")[figure(vertex)][0] == figure(loss)
+    [(loss,)] = stored("sum(amount)", "sensitivity", "family = 'ltn_spread'")
+    assert by_first_cell(book, ".other-factors")["ltn_spread"][0] == figure(loss)
     for scenario, pnl in stored("scenario, pnl", "stress"):
         assert by_first_cell(book, ".stress")[scenario][0] == figure(pnl)
     for rank, model in stored("rank, model", "model_ranking", "rank IS NOT NULL"):

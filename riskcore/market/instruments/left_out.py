@@ -81,11 +81,19 @@ class LeftOut(Instrument):
     def doubt(self, market: Market) -> str:
         reasons = [self._extent(self.share(market))]
         if count := self.count("derivative"):
-            english = "that includes {count} derivative(s), whose risk may far exceed their value"
-            reasons.append(Reason("derivatives_left_out", english, count=count))
+            reasons.append(
+                Reason(
+                    "derivatives_left_out",
+                    "that includes {count} derivative(s), whose risk may far exceed their value",
+                    count=count,
+                )
+            )
         if count := self.count("unpriced"):
-            english = "{count} of those holdings came with no value"
-            reasons.append(Reason("unpriced_left_out", english, count=count))
+            reasons.append(
+                Reason(
+                    "unpriced_left_out", "{count} of those holdings came with no value", count=count
+                )
+            )
         return all_of(reasons)
 
     def _extent(self, share: float | None) -> Reason:

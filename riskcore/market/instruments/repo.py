@@ -7,7 +7,7 @@ from riskcore.market.instruments.fixed_flows import discounted_legs
 from riskcore.market.instruments.floating_leg import floating_leg
 from riskcore.market.instruments.instrument import Mark
 from riskcore.market.legs import CashFlow, Legs
-from riskcore.market.private.accrual import overnight_accrual
+from riskcore.market.private.accrual import bridged, overnight_accrual
 from riskcore.market.snapshot import Market
 from riskcore.market.vna import selic_over_cdi
 
@@ -25,7 +25,8 @@ class Repo(SinglePayment):
 
     def live_mark(self, market: Market) -> Mark:
         if self.terms.indexed_to:
-            return Mark(self._floating(market).value, "curve")
+            doubt = bridged(market, self.terms.accrual_start, market.day, self.terms.indexed_to)
+            return Mark(self._floating(market).value, "curve", doubt)
         due = self.settlement(market, self.terms.maturity)
         return Mark(due * market.discount(self.days_to_run(market)), "curve")
 

@@ -11,7 +11,7 @@ from riskcore.market.instruments.floating_leg import floating_leg
 from riskcore.market.instruments.inflation_bonds import no_real_curve, real_legs
 from riskcore.market.instruments.instrument import Mark, stale_mark
 from riskcore.market.legs import CashFlow, Legs
-from riskcore.market.private.accrual import overnight_accrual
+from riskcore.market.private.accrual import bridged, overnight_accrual
 from riskcore.market.private.flows import indexed_face
 from riskcore.market.real_curve import ipca_curve
 from riskcore.market.snapshot import Market
@@ -29,7 +29,8 @@ class Swap(SinglePayment):
 
     def live_mark(self, market: Market) -> Mark:
         received = self._received(market)
-        return received._replace(price=received.price - self._paid(market).value)
+        doubt = received.doubt or bridged(market, self.terms.accrual_start, market.day)
+        return received._replace(price=received.price - self._paid(market).value, doubt=doubt)
 
     def live_legs(self, market: Market, business_days: int) -> Legs:
         days, value = self.days_to_run(market), self._received(market).price

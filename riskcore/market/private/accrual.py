@@ -1,6 +1,6 @@
 """Growth at a share of the overnight rate, past and projected, and the growth of IPCA."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -19,18 +19,43 @@ def overnight_accrual(
 ) -> float:
     """Π (1 + daily rate · share) over the business days from `start` to before `end`.
 
-    The daily rate is rounded at 8 decimals, as published.
+    The daily rate is rounded at 8 decimals, as published. See `bridged` for a day that has none.
     """
+    rates, _ = _overnight_rates(market, start, end, series)
+    return float(np.prod(1 + np.round((1 + rates) ** (1 / 252) - 1, 8) * share))
+
+
+def bridged(market: Market, start: date, end: date, series: str = "cdi") -> Reason | None:
+    """One missing day takes the rate of the day before, with this doubt. Two in a row raise."""
+    _, absent = _overnight_rates(market, start, end, series)
+    if not absent:
+        return None
+    return Reason(
+        "overnight_bridged",
+        "{series} has no rate for {day}, so that of the day before stands in",
+        series=series,
+        day=absent[0],
+    )
+
+
+def _overnight_rates(
+    market: Market, start: date, end: date, series: str
+) -> tuple[FloatArray, list[date]]:
+    """The rates in any order, and the days that have none of their own."""
     rates, business = market.series.get(series, NO_DATA), market.calendars.business(end)
     first, last = rates.dates.searchsorted([np.datetime64(start), np.datetime64(end)])
-    is_open = business.are_open(rates.dates[first:last])
-    if np.count_nonzero(is_open) < business.count(start, end):
-        absent = next(day for day in business.days(start, end) if rates.on(day) is None)
-        if series == "cdi":
-            raise NotComputable(missing_cdi(absent))
-        raise NotComputable(Reason("no_selic_to_accrue", "no Selic for {day}", day=absent))
-    daily = np.round((1 + rates.values[first:last][is_open]) ** (1 / 252) - 1, 8)
-    return float(np.prod(1 + daily * share))
+    published = rates.values[first:last][business.are_open(rates.dates[first:last])]
+    if len(published) >= business.count(start, end):
+        return published, []
+    days = business.days(start, end - timedelta(1))
+    absent, standing_in = sorted(set(days) - set(rates.dates[first:last].tolist())), []
+    for day in absent:
+        if (before := rates.on(business.shift(day, -1))) is None:
+            if series == "cdi":
+                raise NotComputable(missing_cdi(absent[0]))
+            raise NotComputable(Reason("no_selic_to_accrue", "no Selic for {day}", day=absent[0]))
+        standing_in.append(before)
+    return np.append(published, standing_in), absent
 
 
 class Projection(NamedTuple):

@@ -12,7 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from riskcore.market.calendar import Calendar
-from riskcore.market.private.accrual import Projection, ipca_growth, overnight_accrual, projected
+from riskcore.market.private.accrual import (
+    Projection,
+    bridged,
+    ipca_growth,
+    overnight_accrual,
+    projected,
+)
 from riskcore.market.snapshot import Market
 from riskcore.market.terms import Paper, Terms, months_after
 from riskcore.numeric import FloatArray, IntArray
@@ -116,6 +122,8 @@ class Flows:
         to_come = [event for event in events(paper, business) if event.day > day]
         face, doubt = indexed_face(market, terms, day)
         factor = interest_factor(market, terms, to_come[0].accrued_since, day)
+        if terms.indexed_to == "cdi":
+            doubt = bridged(market, to_come[0].accrued_since, day)
         parts, since, accrued = [], 0, factor
         for event in to_come:
             due = business.count(day, event.day)
