@@ -21,7 +21,7 @@ quick: $(UV)
 
 test: $(UV)
 	$(UV) sync --frozen --inexact --all-extras
-	$(RUN) pytest -n 2 --dist loadfile
+	$(RUN) pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(UV)
 	$(UV) sync --frozen --inexact --all-extras

@@ -131,8 +131,8 @@ def causes(_: Language) -> list[Column]:
         Column("slope", _("Slope"), "money"),
         Column("curvature", _("Curvature"), "money"),
         Column("spread", _("Spread"), "money"),
-        Column("real_rates", _("Real rates"), "money"),
         Column("rest", _("Rest"), "money"),
+        Column("real_rates", _("Of which real rates"), "money"),
     ]
 
 

@@ -3,13 +3,14 @@ from datetime import date
 import pytest
 from hypothesis import settings
 
-from tests.tiers import SLOW
+from tests.tiers import LONGEST, SLOW
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 
 
 def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(LONGEST))
     for item in items:
         if item.nodeid.startswith(SLOW):
             item.add_marker(pytest.mark.slow)

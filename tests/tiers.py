@@ -13,3 +13,11 @@ SLOW = (
     "tests/reports/",
     "tests/test_frames.py",
 )
+
+LONGEST = (
+    "tests/cli/test_demo.py",
+    "tests/dags/",
+    "tests/pipeline/test_faults.py",
+    "tests/pipeline/test_rules.py",
+)
+"""These start first, so that no worker is left with minutes of work at the end."""

@@ -150,9 +150,8 @@ class Books:
         """
         return self._in_range(
             f"""
-            SELECT e.*, s.carry, s.level, s.slope, s.curvature, s.spread,
+            SELECT e.*, s.carry, s.level, s.slope, s.curvature, s.spread, s.rest,
                    s.real_rate + s.inflation AS real_rates,
-                   s.rest - coalesce(s.real_rate + s.inflation, 0) AS rest,
                    x.explanation, x.author, x.valid_from AS explained_at
             FROM ({stored if official else marked}) e
             LEFT JOIN risk.{self.prefix}pnl_split s
