@@ -4,36 +4,39 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from riskcore.pipeline.commands.database import stop_servers
 
-# `reports` and the scorecard read the database that `replay` leaves.
 BENCHMARKS = {
+    # The mathematics alone.
+    "option_var": (),
+    "indexed_var": (),
+    "firm": (),
+    "debenture_prices": (),
+    "private_spreads": (),
+    "credit_accuracy": (),
+    "credit_forecasts": (),
+    "credit_size": (),
+    "credit_speed": (),
+    "papers": (),
+    "idi_prices": (),
     "fit_speed": (),
-    "backtest_speed": (),
+    "fit_recovery": (),
+    "fit_replay": (),
     "challengers": ("--every", "3"),
     "revaluation": (),
-    "credit_speed": (),
+    "backtest_speed": (),
+    "backtest_size": (),
+    # The real command. `reports` and the scorecard read the database that `replay` leaves.
     "loading": (),
     "cvm_holdings": (),
+    "many_books": (),
     "scaling": (),
     "replay": (),
     "reports": (),
     "scorecard": ("--database",),
-    "firm": (),
-    "option_var": (),
-    "papers": (),
-    "idi_prices": (),
-    "fit_recovery": (),
-    "fit_replay": (),
-    "indexed_var": (),
-    "debenture_prices": (),
-    "private_spreads": (),
-    "backtest_size": (),
-    "credit_accuracy": (),
-    "credit_forecasts": (),
-    "credit_size": (),
 }
 
 
@@ -49,8 +52,10 @@ def main() -> None:
             for name in names:
                 print(f"\n## {name}\n", flush=True)
                 command = [sys.executable, "-m", f"benchmarks.{name}", *BENCHMARKS[name]]
+                start = time.monotonic()
                 if subprocess.run(command, env=os.environ | own).returncode:
                     failed.append(name)
+                print(f"\n{name} took {(time.monotonic() - start) / 60:.1f} min.", flush=True)
         finally:
             stop_servers(home)
     if failed:
