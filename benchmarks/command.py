@@ -15,11 +15,10 @@ import psutil
 
 from benchmarks.history import shared
 from db.connect import connect
-from riskcore.feeds.options import ReadOptions
-from riskcore.pipeline.ingest.load import load_files
-from riskcore.pipeline.workspace.platform import embedded_server, open_platform
+from riskcore.pipeline.workspace.platform import embedded_server
 
-_TABLES = ("di1_settlements.csv.gz", "bond_marks.csv.gz", "books_zeros.csv", "books_contracts.csv")
+_PRICES = ("di1_settlements.csv.gz", "bond_marks.csv.gz")
+_BOOKS = ("books_zeros.csv", "books_contracts.csv")
 _SERIES = {
     "cdi": "cdi",
     "ibovespa": "ibovespa",
@@ -39,28 +38,35 @@ class Cost:
 
 
 class Home:
-    """A home with an embedded server, holding the real history, nine books and a credit matrix."""
+    """A home with an embedded server, holding the real history, some books and a credit matrix.
 
-    def __init__(self, folder: Path) -> None:
-        self.platform = open_platform(folder, embedded_server(folder).start())
+    The books are the nine examples unless `books` names a file. `source` is a folder with another
+    version of the code.
+    """
+
+    def __init__(self, folder: Path, books: Path | None = None, source: Path | None = None) -> None:
+        self.folder, self._source = folder, source
+        self._url = embedded_server(folder).start()
         history = shared("market/history")
         matrix = shared("market/credit/transition_brazil_two_banks.csv")
-        load_files(self.platform, [*(history / name for name in _TABLES), matrix])
+        positions = [books] if books else [history / name for name in _BOOKS]
+        self.run("load", *map(str, [*(history / name for name in _PRICES), *positions, matrix]))
         for series, name in _SERIES.items():
-            load_files(self.platform, [history / f"{name}.csv"], ReadOptions(series=series))
+            self.run("load", "--series", series, str(history / f"{name}.csv"))
 
-    def run(self, *arguments: str) -> Cost:
-        home = self.platform.home
-        server = int((home / "postgres/data/postmaster.pid").read_text().split()[0])
+    def run(self, *arguments: str, memory_every: float = 2.0) -> Cost:
+        """`memory_every` is in seconds. Looking takes time too, so a short run asks for it."""
+        server = int((self.folder / "postgres/data/postmaster.pid").read_text().split()[0])
         start, peak = time.perf_counter(), 0
         process = subprocess.Popen(
             [sys.executable, "-m", "riskcore", *arguments],
-            env=os.environ | {"RISKCORE_HOME": str(home), "RISKCORE_DATABASE_URL": ""},
+            env=os.environ | {"RISKCORE_HOME": str(self.folder), "RISKCORE_DATABASE_URL": ""},
+            cwd=self._source,
             stdout=sys.stderr,
         )
         while process.returncode is None:
             try:
-                process.wait(timeout=2)
+                process.wait(timeout=memory_every)
             except subprocess.TimeoutExpired:
                 peak = max(peak, _memory(process.pid) + _memory(server))
         if process.returncode:
@@ -68,15 +74,19 @@ class Home:
         return Cost(time.perf_counter() - start, peak / 1e6)
 
     def query(self, text: str) -> list[tuple[Any, ...]]:
-        with connect(self.platform.url) as connection:
-            return connection.execute(text.encode()).fetchall()
+        """The rows of the last statement."""
+        with connect(self._url) as connection:
+            cursor = connection.execute(text.encode())
+            while cursor.nextset():
+                pass
+            return cursor.fetchall()
 
 
 @contextmanager
-def scratch_home() -> Iterator[Home]:
+def scratch_home(books: Path | None = None, source: Path | None = None) -> Iterator[Home]:
     with tempfile.TemporaryDirectory() as folder:
         try:
-            yield Home(Path(folder))
+            yield Home(Path(folder), books, source)
         finally:
             embedded_server(Path(folder)).stop()
 

@@ -47,7 +47,7 @@ def _multiply_books(home: Home, times: int) -> None:
         )
         for copy in range(1, times)
     ]
-    path = home.platform.home / "more_books.csv"
+    path = home.folder / "more_books.csv"
     pd.concat(copies).to_csv(path, index=False)
     home.run("load", str(path))
 
