@@ -35,6 +35,12 @@ def date_option(name: str, help: str) -> Any:
     return typer.Option(name, parser=parse_date, metavar="YYYY-MM-DD", help=help)
 
 
+def moment_option(help: str) -> Any:
+    """Use as `Annotated[datetime | None, moment_option("Show it as it stood then")]`."""
+    example = "such as 2026-03-31T19:00 (São Paulo time)"
+    return typer.Option(parser=parse_moment, metavar="MOMENT", help=f"{help}, {example}.")
+
+
 def note(message: str) -> None:
     """Progress and warnings go to standard error."""
     print(message, file=sys.stderr)

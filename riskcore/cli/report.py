@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from riskcore.cli.common import date_option, parse_date, parse_moment
+from riskcore.cli.common import date_option, moment_option, parse_date
 from riskcore.errors import RiskcoreError
 from riskcore.pipeline.workspace.report_settings import LanguageCode
 
@@ -35,14 +35,7 @@ def report(
     book: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only this book or group.")
     ] = None,
-    as_of: Annotated[
-        datetime | None,
-        typer.Option(
-            parser=parse_moment,
-            metavar="MOMENT",
-            help="Rebuild it as it stood then, such as 2026-03-31T19:00 (São Paulo time).",
-        ),
-    ] = None,
+    as_of: Annotated[datetime | None, moment_option("Rebuild it as it stood then")] = None,
 ) -> None:
     """Write the daily report as HTML, or a period's regulatory report as HTML and xlsx."""
     if sum(map(bool, (day, quarter is not None, first or last))) > 1 or bool(first) != bool(last):

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from riskcore.cli.common import parse_moment, print_table
+from riskcore.cli.common import moment_option, print_table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -16,14 +16,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def sql(
     query: Annotated[str, typer.Argument(help="One statement on the views of the schema risk.")],
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
-    as_of: Annotated[
-        datetime | None,
-        typer.Option(
-            parser=parse_moment,
-            metavar="MOMENT",
-            help="Show the views as they stood then, such as 2026-03-31T19:00 (São Paulo time).",
-        ),
-    ] = None,
+    as_of: Annotated[datetime | None, moment_option("Show the views as they stood then")] = None,
 ) -> None:
     """Run a query as the read-only analyst."""
     from riskcore.pipeline.commands import database

@@ -4,9 +4,12 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
+from riskcore.errors import RiskcoreError
 from riskcore.feeds.options import DateOrder
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.text import key
+from riskcore.market.holidays import FIRST_YEAR, LAST_YEAR
+from riskcore.market.ipca import add_months
 
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")
 
@@ -89,3 +92,23 @@ def proof_of_order(cells: Iterable[Cell]) -> dict[DateOrder, Cell]:
         if len(valid) == 1:
             proofs.setdefault(valid[0], cell)
     return proofs
+
+
+def iso_date(digits: str) -> date:
+    """A date that the calendars cover, written as 2025-03-14 or 20250314."""
+    try:
+        found = date.fromisoformat(digits)
+    except ValueError:
+        found = date.min
+    if not FIRST_YEAR <= found.year <= LAST_YEAR:
+        raise RiskcoreError(f"{digits} is not a date from {FIRST_YEAR} to {LAST_YEAR}")
+    return found
+
+
+def months_between(first: date, last: date) -> int:
+    return 12 * (last.year - first.year) + last.month - first.month
+
+
+def months_before(first: date, day: date) -> list[date]:
+    """The months from `first` to the one before that of `day`."""
+    return [add_months(first, step) for step in range(months_between(first, day))]

@@ -17,6 +17,10 @@ from riskcore.feeds import limits
 from riskcore.feeds.settings import FetchSettings
 
 REQUESTS_AT_ONCE = 2
+PROXY_ADVICE = (
+    "http_proxy, https_proxy and all_proxy take an address that starts with http://, https://, "
+    "socks5:// or socks5h://, and no_proxy takes host names or addresses between commas."
+)
 _FAILURES_TO_GIVE_UP = 3
 _LONGEST_WAIT = 120.0
 
@@ -47,11 +51,7 @@ def _client(settings: FetchSettings) -> httpx.Client:
             f"The certificates that SSL_CERT_FILE or SSL_CERT_DIR names cannot be read: {error}."
         ) from None
     except (ValueError, httpx.InvalidURL):  # Their messages may hold the proxy's password.
-        raise RiskcoreError(
-            "The proxy settings cannot be used. http_proxy, https_proxy and all_proxy take an "
-            "address that starts with http://, https://, socks5:// or socks5h://, and no_proxy "
-            "takes host names or addresses between commas."
-        ) from None
+        raise RiskcoreError(f"The proxy settings cannot be used. {PROXY_ADVICE}") from None
 
 
 def _socks_watch(seconds: float) -> Callable[[str, dict[str, Any]], None]:

@@ -1,14 +1,12 @@
 """Columns that hold real rates or LFT spreads, which may be tiny, zero or negative."""
 
-import re
 from collections.abc import Sequence
 from datetime import date
 
 from riskcore.feeds.options import RateUnit
 from riskcore.feeds.rows import FIXED_RATE
 from riskcore.feeds.table import Column, Table
-from riskcore.feeds.text import key
-from riskcore.feeds.units import YIELDS, implausible, yearly
+from riskcore.feeds.units import YIELDS, implausible, stated_unit, yearly
 
 Bounds = tuple[float, float]
 
@@ -40,7 +38,7 @@ def rates_of(
         None if value == 0 and product in FIXED_RATE else value
         for value, product in zip(written, products, strict=True)
     ]
-    unit = _stated_unit(table, column) or _usual_unit(
+    unit = stated_unit(table, column) or _usual_unit(
         table, column, values, list(map(_usual, products, days, maturities))
     )
     rates = [None if value is None else yearly(value, unit) for value in values]
@@ -51,16 +49,6 @@ def rates_of(
         if value is not None and rate is not None and not low <= rate <= high:
             raise table.error(row, implausible(table.header(column), value, unit))
     return rates
-
-
-def _stated_unit(table: Table, column: Column) -> RateUnit | None:
-    if table.options.unit:
-        return table.options.unit
-    header = key(table.header(column)) if isinstance(column, int) or table.has(column) else ""
-    signs = any(str(cell).endswith("%") for cell in table.cells(column)[:1000])
-    if signs or re.search("pct|percent", header):
-        return "percent-year"
-    return "decimal-year" if "decimal" in header else None
 
 
 def _usual(product: str, day: date, maturity: date | None) -> Bounds:

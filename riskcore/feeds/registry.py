@@ -3,13 +3,23 @@
 from dataclasses import dataclass, replace
 
 from riskcore.errors import RiskcoreError
-from riskcore.feeds import published_tables, series
+from riskcore.feeds import series
 from riskcore.feeds.custodians import reading as custodians
 from riskcore.feeds.documents import Document, unpack
 from riskcore.feeds.kind import TableKind
 from riskcore.feeds.layout import unrecognised
 from riskcore.feeds.options import ReadOptions
-from riskcore.feeds.publishers import ibge, indic, premio, price_report, sgs, taxa_swap
+from riskcore.feeds.publishers import (
+    anbima,
+    ibge,
+    indic,
+    premio,
+    price_report,
+    sgs,
+    taxa_swap,
+    tesouro,
+    trade_information,
+)
 from riskcore.feeds.recognition import Candidate, recognise
 from riskcore.feeds.rows import Batch
 from riskcore.feeds.sheets import sheets
@@ -65,9 +75,9 @@ KINDS: tuple[TableKind, ...] = (
     credit_outcomes.YEARLY_MATRICES,
     exports.WIDE,
     exports.GETTDDATA,
-    published_tables.ANBIMA,
-    published_tables.TESOURO,
-    published_tables.TRADE_INFORMATION,
+    anbima.KIND,
+    tesouro.KIND,
+    trade_information.KIND,
 )
 
 

@@ -11,7 +11,7 @@ from enum import Enum, auto
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.sheets import Cell
 from riskcore.feeds.table import Table
-from riskcore.feeds.text import key, shown
+from riskcore.feeds.text import key, says_no, shown
 
 
 class Side(Enum):
@@ -48,7 +48,6 @@ _SIDE_HEADER = re.compile(
     r"side|buy_sell|b_s|long_short|l_s|direction|sign|lado|c_v|cv|d_c|c_d|compra_venda|ponta|sinal|sentido"
 )
 _SHORT_HEADER = re.compile(r"(is_|qtde?_|quantidade_)?(short|sold|vendid[oa]s?)(_qty|_quantity)?")
-_NOTHING = re.compile(r"|0+(_0+)?|n|no|nao|false|falso")
 
 
 def side_columns(table: Table) -> dict[int, dict[Cell, Side]]:
@@ -139,7 +138,7 @@ def _sides_in(header: str, cells: Sequence[Cell]) -> dict[Cell, Side]:
     """A word counts anywhere; a letter only in a column of nothing but sides, or headed as one."""
     written = [cell for cell in dict.fromkeys(cells) if cell]
     if _SHORT_HEADER.fullmatch(key(header)):
-        return {c: Side.UNCLEAR for c in written if not _NOTHING.fullmatch(key(str(c)))}
+        return {c: Side.UNCLEAR for c in written if not says_no(str(c))}
     is_headed = bool(_SIDE_HEADER.fullmatch(key(header)))
     words = {c: side for c in written if str(c)[0].isalpha() and (side := _side_in_words(str(c)))}
     letters = {c: side for c in written if (side := _LETTERS.get(str(c).lower()))}

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from riskcore.feeds import addresses
 from riskcore.feeds.addresses import Address
+from riskcore.feeds.products import LFT_BASE_DAY
 from riskcore.feeds.rows import Batch, BondMark
 from riskcore.feeds.settings import FetchSettings
 
 PRICE_REPORTS_FROM = date(2018, 1, 2)
 _B3_FILES_FROM = date(2004, 1, 1)
-_LFT_BASE_DAY = date(2000, 7, 3)
 _HAS_BOTH_INDICES = "date IN (SELECT date FROM risk.debenture_index GROUP BY 1 HAVING count(*) > 1)"
 
 
@@ -117,7 +117,7 @@ SOURCES: dict[str, Daily | History | Factors] = {
     ),
     "selic": History(
         files=lambda *span: addresses.sgs("selic", *span),
-        since=_LFT_BASE_DAY,
+        since=LFT_BASE_DAY,
         on_business_days=True,
         is_needed_whole=True,
         brings=[Rows("selic")],

@@ -108,6 +108,10 @@ class Table:
 
         return self.required(column, self.parsed(column, parse))
 
+    def optional_texts(self, column: Column) -> list[str]:
+        """Tidied text of any length, which may be empty."""
+        return self.parsed(column, lambda cell: tidy(str(cell)))
+
     def names(self, column: Column) -> list[str]:
         """`texts`, of which no two differ in case or accents alone: that would split a book."""
         texts = self.texts(column)
@@ -120,6 +124,9 @@ class Table:
 
     def has_numbers(self, column: Column) -> bool:
         return any(parse_number(cell, mark) for cell in self.cells(column) for mark in MARKS)
+
+    def has_percent_signs(self, column: Column) -> bool:
+        return any(str(cell).endswith("%") for cell in self.cells(column))
 
     def dates(self, column: Column) -> list[date]:
         return self.required(column, self.optional_dates(column))

@@ -17,6 +17,7 @@ _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _PORTUGUESE = frozenset("áàâãçéêíóôõúüÁÀÂÃÇÉÊÍÓÔÕÚºª°\xa0–—“”’")
 _FOREIGN_WORD = rb"(?!(.)\1)[\x80-\x9f\xa1-\xff]{4}"
 _ASCII = bytes(range(128))
+_NO = re.compile(r"|0+(_0+)?|n|no|nao|false|falso")
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 
 
@@ -86,6 +87,11 @@ def folded(text: str) -> str:
 def key(text: str) -> str:
     """`text` without case, accents or punctuation: `Taxa (% a.a.)` gives `taxa_pct_a_a`."""
     return "_".join(re.findall(r"[^\W_]+", folded(text).replace("%", " pct ")))
+
+
+def says_no(text: str) -> bool:
+    """Whether a cell is empty, zero or a word for no."""
+    return bool(_NO.fullmatch(key(text)))
 
 
 def spaced(text: str) -> str:

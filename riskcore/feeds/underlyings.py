@@ -7,7 +7,7 @@ from riskcore.feeds.names import split_name
 from riskcore.feeds.numbers import is_blank
 from riskcore.feeds.products import BONDS, FUTURES
 from riskcore.feeds.table import Table
-from riskcore.feeds.text import key, shown
+from riskcore.feeds.text import key, says_no, shown
 from riskcore.feeds.unvalued import unvalued_name
 
 _REPO = re.compile(r"(^|_)(compromissad[ao]s?|compromisso|repos?|lastro|revenda)(_|$)")
@@ -17,7 +17,6 @@ _OF_PRODUCT = re.compile(r"tipo|tp_|type|kind|class|produ[ct]|mercado|market|cat
 _OF_PURPOSE = re.compile(r"strateg|estrateg|book|desk|mesa|livro")
 _DEBENTURE = re.compile(r"(?!REPO|COMP)[A-Z]{4}[A-Z\d]\d")
 """As B3 codes one. Any other code beside a word for a repo may be the repo's own."""
-_NO = re.compile(r"|0+(_0+)?|n|no|nao|false|falso")
 
 
 def without_underlyings(table: Table, instruments: Sequence[str]) -> list[str]:
@@ -50,7 +49,7 @@ def _contracts(table: Table, instruments: Sequence[str]) -> Iterator[tuple[int, 
             continue
         words = {cell: key(str(cell)) for cell in set(cells) if not is_blank(cell)}
         if _REPO_END.fullmatch(header) or (_REPO.search(header) and "rate" not in header):
-            repos = {cell for cell, word in words.items() if not _NO.fullmatch(word)}
+            repos = {cell for cell in words if not says_no(str(cell))}
         else:
             repos = {cell for cell, word in words.items() if _REPO.search(word)}
         options = {

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from datetime import date
+from statistics import median_high
 
 from riskcore.feeds.options import RateUnit
 from riskcore.feeds.table import Column, Table
@@ -50,6 +51,17 @@ def unit_in_header(header: str) -> RateUnit | None:
     return next((u for u, w in _HEADER_UNITS.items() if re.search(f"(^|_)({w})(_|$)", words)), None)
 
 
+def stated_unit(table: Table, column: Column) -> RateUnit | None:
+    """The unit of a column of yearly rates, if `--unit`, a percent sign or its header says."""
+    if table.options.unit:
+        return table.options.unit
+    header = key(table.header(column)) if isinstance(column, int) or table.has(column) else ""
+    signs = any(str(cell).endswith("%") for cell in table.cells(column)[:1000])
+    if signs or re.search("pct|percent", header):
+        return "percent-year"
+    return "decimal-year" if "decimal" in header else None
+
+
 def yields(table: Table, column: Column) -> list[float | None]:
     """A column of DI or bond rates, as decimals a year.
 
@@ -60,14 +72,8 @@ def yields(table: Table, column: Column) -> list[float | None]:
     given = [value for value in values if value]
     if not given:
         return [None] * len(table)
-    header = key(table.header(column))
-    signs = any(str(cell).endswith("%") for cell in table.cells(column)[:1000])
-    unit = table.options.unit
-    if unit is None and (signs or re.search("pct|percent", header)):
-        unit = "percent-year"
-    if unit is None:
-        decimal = "decimal" in header or sorted(given)[len(given) // 2] < 1
-        unit = "decimal-year" if decimal else "percent-year"
+    by_size: RateUnit = "decimal-year" if median_high(given) < 1 else "percent-year"
+    unit = stated_unit(table, column) or by_size
     low, high = (-0.2, 5.0) if table.options.unit else YIELDS
     rates = {value: yearly(value, unit) for value in dict.fromkeys(given)}
     for value, rate in rates.items():

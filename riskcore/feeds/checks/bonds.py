@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from riskcore.feeds.checks.indexed_bonds import check_indexed
-from riskcore.feeds.checks.known import Known, Suspects, repeats, same_rates
+from riskcore.feeds.checks.known import CENT, Known, Suspects, repeats, same_rates
 from riskcore.feeds.rows import FIXED_RATE, BondMark
 from riskcore.market.calendar import Calendar
 from riskcore.market.instruments.registry import federal_bond
@@ -72,7 +72,7 @@ def _price_against_rate(row: BondMark, business: Calendar, known: Known) -> str 
         sum(amount / (1 + rate) ** (days / 252) for days, amount in flows)
         for rate in (row.rate, row.rate + known.settings.price_against_rate_bp / 1e4)
     )
-    if abs(price - row.pu) <= 0.0101 + price - bumped:
+    if abs(price - row.pu) <= CENT + price - bumped:
         return None
     return Reason(
         "bond_price_against_rate",

@@ -7,6 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from riskcore.feeds.checks.known import (
+    CENT,
     Known,
     Suspects,
     closed_market,
@@ -89,7 +90,7 @@ def price_against_rate(row: Settlement | DapSettlement, known: Known) -> str | N
     rate, years = row.rate or 0.0, row.business_days / 252
     price = DI1_FACE / (1 + rate) ** years
     slack = price * years / (1 + rate) * known.settings.price_against_rate_bp / 1e4
-    if abs(price - row.pu) <= 0.0101 + slack:
+    if abs(price - row.pu) <= CENT + slack:
         return None
     return Reason(
         "price_against_rate",

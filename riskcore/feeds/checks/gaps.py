@@ -5,8 +5,9 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
+from riskcore.feeds.dates import months_before
 from riskcore.market.calendar import Calendars
-from riskcore.market.ipca import add_months, release_day
+from riskcore.market.ipca import release_day
 
 
 class Gap(NamedTuple):
@@ -34,6 +35,5 @@ def gaps(dates: Sequence[date], calendars: Calendars) -> list[Gap]:
 
 def months_lacking(loaded: Collection[date], first: date, day: date) -> list[date]:
     """The months of IPCA from `first` on that are not loaded, and were surely out by `day`."""
-    count = 12 * (day.year - first.year) + day.month - first.month
-    months = (add_months(first, step) for step in range(count))
+    months = months_before(first, day)
     return [month for month in months if month not in loaded and release_day(month, None) <= day]

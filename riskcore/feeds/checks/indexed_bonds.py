@@ -7,7 +7,7 @@ from statistics import median_low
 import numpy as np
 
 from riskcore.feeds.checks.curve import Knot
-from riskcore.feeds.checks.known import Known, Suspects
+from riskcore.feeds.checks.known import CENT, Known, Suspects
 from riskcore.feeds.checks.real_rates import off_the_curve
 from riskcore.feeds.rows import BondMark
 from riskcore.market.instruments.indexed_bond import PricedMarks, implied_by
@@ -115,5 +115,5 @@ def _slack(row: BondMark, vna: float, known: Known) -> float:
     """The share of the VNA that a rounded rate and a price in cents leave open."""
     years = (row.maturity - row.date).days / 365
     duration = min(years, 15) if row.bond in ("NTN-B", "NTN-C") else years
-    in_price = (0.0101 + _TRUNCATION * vna) / (row.pu or vna)
+    in_price = (CENT + _TRUNCATION * vna) / (row.pu or vna)
     return in_price + duration * known.settings.price_against_rate_bp / 2e4

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from riskcore.feeds.checks.known import Known, Suspects
+from riskcore.feeds.dates import months_between
 from riskcore.feeds.rows import IpcaIndex, IpcaProjection
 from riskcore.market.ipca import BASE_INDEX
 from riskcore.reason import Reason
@@ -18,7 +19,7 @@ _RECENT_DAYS = 62
 
 def check_ipca(today: Sequence[IpcaIndex], before: Sequence[IpcaIndex], _: Known) -> Suspects:
     (row,) = today
-    years = _months_between(_BASE_MONTH, row.month) / 12
+    years = months_between(_BASE_MONTH, row.month) / 12
     low, high = sorted(float(BASE_INDEX) * growth**years for growth in _YEARLY_SINCE_BASE)
     if not low / _MARGIN <= row.level <= high * _MARGIN:
         reason = Reason(
@@ -29,7 +30,7 @@ def check_ipca(today: Sequence[IpcaIndex], before: Sequence[IpcaIndex], _: Known
         )
         return {row: reason}
     for last in before:
-        growth = (row.level / last.level) ** (1 / _months_between(last.month, row.month))
+        growth = (row.level / last.level) ** (1 / months_between(last.month, row.month))
         if not _MONTHLY[0] <= growth <= _MONTHLY[1]:
             reason = Reason(
                 "ipca_jumped",
@@ -60,7 +61,3 @@ def check_projections(
         for row in today
         if abs(row.projection - last.projection) > _PROJECTION_STEP
     }
-
-
-def _months_between(first: date, last: date) -> int:
-    return 12 * (last.year - first.year) + last.month - first.month

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from riskcore.feeds.products import LFT_BASE_DAY
 from riskcore.feeds.rows import InputRow
 from riskcore.feeds.settings import CheckSettings
 from riskcore.market.calendar import Calendars
@@ -19,8 +20,9 @@ from riskcore.numeric import FloatArray
 from riskcore.reason import Reason
 
 _Name = TypeVar("_Name")
-_LFT_BASE_DAY = date(2000, 7, 3)
 Suspects = dict[InputRow, str]
+CENT = 0.0101
+"""By which a rounded price may be off, with a margin for floating point."""
 RECENT_DAYS = 10
 """Calendar days within which an earlier day says how large a move is."""
 
@@ -49,7 +51,7 @@ class Known:
     def vna(self, kind: str, day: date) -> float | None:
         """That of NTN-B or LFT by the history of its index, if that is whole."""
         if kind == "LFT":
-            growth = self.accrual(_LFT_BASE_DAY, day, "selic")
+            growth = self.accrual(LFT_BASE_DAY, day, "selic")
             return growth and 1000 * growth
         found = self._ipca.until(day).vna(day, self.calendars.business(day))
         return float(found.value) if kind == "NTN-B" and found and not found.guessed else None

@@ -69,8 +69,7 @@ def _federal_bond(lot: Element) -> Holding:
     )
     # Whether a borrowed bond was sold on is not said, and a bought one cannot be negative.
     if lot.text("classeoperacao").upper() == "T" or (sign > 0 > quantity):
-        unclear = f"{bond.description} with an unclear side"
-        return replace(bond, description=unclear, instrument=None)
+        return fund.with_unclear_side(bond)
     return bond
 
 

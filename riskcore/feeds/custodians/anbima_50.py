@@ -1,7 +1,6 @@
 """ANBIMA's position file, version 5.0: ISO 20022's semt.003, in whichever wrapper."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from riskcore.feeds.custodians import fund
 from riskcore.feeds.custodians.choice import could_be_chosen
@@ -104,8 +103,7 @@ def _holding(balance: Element) -> Holding:
             price=price,
         )
         if sign > 0 > min(units or 0, stated or 0):
-            unclear = f"{bond.description} with an unclear side"
-            return replace(bond, description=unclear, instrument=None)
+            return fund.with_unclear_side(bond)
         return bond
     code = codes.get("bvmf") or codes.get("ceti") or ""
     return Holding(

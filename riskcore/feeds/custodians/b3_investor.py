@@ -15,7 +15,7 @@ from riskcore.feeds.recognition import fitting
 from riskcore.feeds.sheets import Sheet
 from riskcore.feeds.sides import signed
 from riskcore.feeds.table import Table
-from riskcore.feeds.text import key, tidy
+from riskcore.feeds.text import key
 from riskcore.feeds.underlyings import without_underlyings
 
 FORMAT = "B3 investor statement"
@@ -90,9 +90,7 @@ def _holdings(table: Table) -> Iterator[Holding]:
     quantities = table.numbers("quantity", (-1e15, 1e15), whole=True)
     values = [table.optional_numbers(field) for field in _VALUES]
     products, maturities = table.texts("product"), table.optional_dates("maturity")
-    isins, codes, sides = (
-        table.parsed(field, lambda cell: tidy(str(cell))) for field in ("isin", "code", "side")
-    )
+    isins, codes, sides = (table.optional_texts(field) for field in ("isin", "code", "side"))
     # A sheet with sides is of loans or derivatives.
     is_bond = [bool(bond_named(product)) and not table.has("side") for product in products]
     bonds = [

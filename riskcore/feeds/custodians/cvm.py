@@ -16,7 +16,7 @@ from riskcore.feeds.documents import Document
 from riskcore.feeds.layout import Layout
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.table import Table
-from riskcore.feeds.text import key, shown, tidy
+from riskcore.feeds.text import key, shown
 from riskcore.market.calendar import Calendars
 
 FORMAT = "CVM holdings"
@@ -218,4 +218,4 @@ def _withheld(line: _Line) -> Holding:
 
 
 def _texts(table: Table, *fields: str) -> list[list[str]]:
-    return [table.parsed(field, lambda cell: tidy(str(cell))) for field in fields]
+    return [table.optional_texts(field) for field in fields]

@@ -1,10 +1,9 @@
-"""An XML document, streamed one fund at a time, under the limits of B3's price report."""
+"""An XML document, streamed one fund at a time."""
 
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from xml.parsers import expat
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import limits
@@ -12,9 +11,9 @@ from riskcore.feeds.dates import parse_date
 from riskcore.feeds.documents import Document
 from riskcore.feeds.numbers import parse_number
 from riskcore.feeds.text import shown, tidy
+from riskcore.feeds.xml_stream import XmlStream
 from riskcore.market.holidays import FIRST_YEAR, LAST_YEAR
 
-_LONGEST_MARKUP = limits.MEGABYTE
 MOST_ELEMENTS = 2_000_000
 """In one fund, which is held in memory whole."""
 _LARGEST = 1e15
@@ -96,42 +95,28 @@ def elements(document: Document, names: Collection[str]) -> Iterator[Element]:
     return _Parser(document, names).elements()
 
 
-class _Parser:
+class _Parser(XmlStream):
     def __init__(self, document: Document, names: Collection[str]) -> None:
+        super().__init__(document.name, _undeclared_encoding(document))
         self._document, self._names = document, names
         self._open: list[Element] = []
         self._finished: list[Element] = []
-        self._depth = self._count = 0
-        self._expat = expat.ParserCreate(_undeclared_encoding(document), intern=None)
+        self._count = 0
         self._expat.buffer_text = True
-        self._expat.StartDoctypeDeclHandler = self._refuse_doctype
-        self._expat.StartElementHandler = self._start
-        self._expat.EndElementHandler = self._end
         self._expat.CharacterDataHandler = self._add_text
 
     def elements(self) -> Iterator[Element]:
-        fed = 0
         for chunk in self._document.chunks():
-            chunk = chunk if fed else chunk.lstrip()
-            self._parse(chunk, is_last=False)
-            fed += len(chunk)
-            if fed - self._expat.CurrentByteIndex > _LONGEST_MARKUP:
-                raise self._refusal("one piece of markup is longer than the limit of 1 MB")
+            self._feed(chunk if self._bytes_fed else chunk.lstrip())
             yield from self._finished
             self._finished.clear()
-        self._parse(b"", is_last=True)
+        self._feed(b"", is_last=True)
         yield from self._finished
-
-    def _parse(self, chunk: bytes, *, is_last: bool) -> None:
-        try:
-            self._expat.Parse(chunk, is_last)
-        except (expat.ExpatError, LookupError, ValueError) as error:
-            raise self._refusal(f"the XML is truncated or damaged ({error})") from None
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self._depth += 1
         if self._depth > limits.XML_DEPTH:
-            raise self._refusal(f"elements are nested deeper than the limit of {limits.XML_DEPTH}")
+            raise self._too_deep()
         name = name.rpartition(":")[2][: limits.TEXT_LENGTH]
         if not self._open and name not in self._names:
             return
@@ -155,12 +140,6 @@ class _Parser:
             element = self._open.pop()
             if not self._open:
                 self._finished.append(element)
-
-    def _refuse_doctype(self, *declaration: object) -> None:
-        raise self._refusal("XML entities and document type declarations are not allowed")
-
-    def _refusal(self, problem: str) -> RiskcoreError:
-        return RiskcoreError(f"{self._document.name}: {problem}")
 
 
 def _undeclared_encoding(document: Document) -> str | None:

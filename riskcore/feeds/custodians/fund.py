@@ -1,7 +1,7 @@
 """What every custodian's format is read into: funds, and their holdings in the market's terms."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -117,6 +117,11 @@ def federal_bond(
         price=price or (abs(value / quantity) if value and quantity else None),
         isin=isin if is_isin else "",
     )
+
+
+def with_unclear_side(bond: Holding) -> Holding:
+    """A bond that could be long or short is left unvalued."""
+    return replace(bond, description=f"{bond.description} with an unclear side", instrument=None)
 
 
 def future(

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from datetime import date
 
 from riskcore.errors import RiskcoreError
+from riskcore.feeds.dates import iso_date
 from riskcore.feeds.documents import Document
 from riskcore.feeds.rows import Batch, InputRow, batch
 from riskcore.feeds.text import shown
-from riskcore.market.holidays import FIRST_YEAR, LAST_YEAR
 
 _START = r"\d{6}00101(?P<date>\d{8})"
 
@@ -40,23 +40,13 @@ class Format:
                 if not (fields := self._line.fullmatch(line)):
                     fault = "truncated" if number == len(lines) else "damaged"
                     raise RiskcoreError(f"the file is {fault}: {shown(line)} is not a whole record")
-                if (row := row_of(number, day(fields["date"]), fields)) is not None:
+                if (row := row_of(number, iso_date(fields["date"]), fields)) is not None:
                     rows.append((number, row))
             except RiskcoreError as error:
                 raise RiskcoreError(f"{document.name}, line {number}: {error}") from None
         if not rows:
             raise RiskcoreError(f"{document.name}: this {self.title} file has no {wanted}")
         return [batch(document.name, self.title, rows)]
-
-
-def day(digits: str) -> date:
-    try:
-        found = date.fromisoformat(digits)
-    except ValueError:
-        found = date.min
-    if not FIRST_YEAR <= found.year <= LAST_YEAR:
-        raise RiskcoreError(f"{digits} is not a date from {FIRST_YEAR} to {LAST_YEAR}")
-    return found
 
 
 def _lines(content: bytes) -> Iterator[str]:

@@ -1,19 +1,18 @@
 """IBGE's aggregate 1737 as JSON: the IPCA index, and the list of periods that dates its months."""
 
-import json
 import re
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.dates import parse_date
 from riskcore.feeds.documents import Document
 from riskcore.feeds.numbers import parse_number
 from riskcore.feeds.options import ReadOptions
+from riskcore.feeds.publishers.json_reply import ascii_head, read_json
 from riskcore.feeds.rows import Batch, IpcaIndex, batch
 from riskcore.feeds.tables.inflation import FIRST_MONTH, LEVELS, month_in
-from riskcore.feeds.text import decode, shown
+from riskcore.feeds.text import shown
 from riskcore.market.ipca import add_months
 
 INDEX_VARIABLE = "2266"
@@ -41,7 +40,7 @@ def read(documents: Sequence[Document], options: ReadOptions) -> list[Batch]:
 def _index(document: Document, options: ReadOptions, released: dict[date, date]) -> Batch:
     where, rows = document.name, []
     try:
-        (variable,) = (v for v in _listed(document, options) if str(v["id"]) == INDEX_VARIABLE)
+        (variable,) = (v for v in read_json(document, options) if str(v["id"]) == INDEX_VARIABLE)
         ((place,),) = (result["series"] for result in variable["resultados"])
         values = place["serie"].items()
     except (AttributeError, LookupError, TypeError, ValueError):
@@ -63,7 +62,7 @@ def _index(document: Document, options: ReadOptions, released: dict[date, date])
 def _releases(document: Document, options: ReadOptions) -> dict[date, date]:
     """A month's last modification is its release, unless it came after the next month."""
     found = {}
-    for entry in _listed(document, options):
+    for entry in read_json(document, options):
         fields = entry if isinstance(entry, dict) else {}
         month = month_in(str(fields.get("id")))
         day = parse_date(str(fields.get("modificacao")), "dmy")
@@ -72,18 +71,10 @@ def _releases(document: Document, options: ReadOptions) -> dict[date, date]:
     return found
 
 
-def _listed(document: Document, options: ReadOptions) -> list[Any]:
-    try:
-        return list(json.loads(decode(document.name, document.read(), options.encoding)))
-    except (ValueError, RecursionError) as error:
-        problem = f"the JSON is truncated or damaged ({error})"
-        raise RiskcoreError(f"{document.name}: {problem}") from None
-
-
 def _lists_periods(document: Document) -> bool:
     return _has_key(document, b"modificacao")
 
 
 def _has_key(document: Document, name: bytes) -> bool:
-    head = document.head.translate(None, b"\0\xef\xbb\xbf\xff\xfe")
+    head = ascii_head(document)
     return bool(re.match(rb"\s*\[\s*\{", head) and re.search(rb'"%s"\s*:' % name, head))

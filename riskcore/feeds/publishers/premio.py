@@ -5,6 +5,7 @@ from datetime import date
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import quotes
+from riskcore.feeds.dates import iso_date
 from riskcore.feeds.documents import Document
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.publishers import fixed_width
@@ -27,7 +28,7 @@ def read(document: Document, options: ReadOptions, calendars: Calendars) -> list
         strike, premium = int(fields["strike"]) / scale, int(fields["premium"]) / scale
         if strike < 1:
             raise RiskcoreError(f"{strike:g} is not a strike")
-        expiry = fixed_width.day(fields["expiry"])
+        expiry = iso_date(fields["expiry"])
         return quotes.option_quote(calendars, day, fields["type"] == "C", expiry, strike, premium)
 
     return _FORMAT.read(document, quote, "IDI options")

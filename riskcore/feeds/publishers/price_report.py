@@ -5,22 +5,20 @@ Their IDI entries are trades, not settlement premiums, and are left out.
 
 import re
 from collections.abc import Sequence
-from datetime import date
-from xml.parsers import expat
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import limits, quotes
+from riskcore.feeds.dates import iso_date
 from riskcore.feeds.documents import Document
 from riskcore.feeds.numbers import parse_number
 from riskcore.feeds.options import ReadOptions
-from riskcore.feeds.publishers.fixed_width import day
 from riskcore.feeds.rows import Batch, DapSettlement, Settlement, batch
 from riskcore.feeds.text import shown
 from riskcore.feeds.units import yearly
+from riskcore.feeds.xml_stream import XmlStream
 from riskcore.market.calendar import Calendars
 
 _FIELDS = frozenset({"Dt", "TckrSymb", "AdjstdQt", "AdjstdQtTax"})
-_LONGEST_MARKUP = limits.MEGABYTE
 
 
 def matches(document: Document) -> bool:
@@ -71,7 +69,7 @@ def _settlement(fields: dict[str, str], calendars: Calendars) -> Settlement | Da
             raise RiskcoreError(f"{name} is {shown(fields[name])} (expected {low:g} to {high:g})")
         return found.value
 
-    traded: date = day(fields.get("Dt", "no date"))
+    traded = iso_date(fields.get("Dt", "no date"))
     is_dap = fields["TckrSymb"].startswith("DAP")
     pu = number("AdjstdQt", *(quotes.DAP_PRICES if is_dap else quotes.DI1_PRICES))
     percent = number("AdjstdQtTax", -99 if is_dap else 0, 500)
@@ -80,31 +78,21 @@ def _settlement(fields: dict[str, str], calendars: Calendars) -> Settlement | Da
     return settle(calendars, traded, fields["TckrSymb"], None, pu, rate)
 
 
-class _Parser:
+class _Parser(XmlStream):
     """Keeps a few fields of one entry at a time, so memory does not grow with the document."""
 
     def __init__(self, document: Document) -> None:
+        super().__init__(document.name)
         self._document = document
         self._found: list[tuple[int, dict[str, str]]] = []
         self._fields: dict[str, str] = {}
-        self._text, self._depth, self._line = "", 0, 0
-        self._expat = expat.ParserCreate(intern=None)
-        self._expat.StartDoctypeDeclHandler = self._refuse_doctype
-        self._expat.StartElementHandler = self._start
-        self._expat.EndElementHandler = self._end
+        self._text, self._line = "", 0
 
     def entries(self) -> list[tuple[int, dict[str, str]]]:
         """The line and the fields of each DI1 or DAP entry that has a settlement price."""
-        fed = 0
-        try:
-            for chunk in self._document.chunks():
-                self._expat.Parse(chunk)
-                fed += len(chunk)
-                if fed - self._expat.CurrentByteIndex > _LONGEST_MARKUP:
-                    raise self._refusal("one piece of markup is longer than the limit of 1 MB")
-            self._expat.Parse(b"", True)
-        except (expat.ExpatError, LookupError, ValueError) as error:
-            raise self._refusal(f"the XML is truncated or damaged ({error})") from None
+        for chunk in self._document.chunks():
+            self._feed(chunk)
+        self._feed(b"", is_last=True)
         return self._found
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
@@ -115,7 +103,7 @@ class _Parser:
         elif name == "PricRpt":
             self._fields, self._line = {}, self._expat.CurrentLineNumber
         if self._depth > limits.XML_DEPTH:
-            raise self._refusal(f"elements are nested deeper than the limit of {limits.XML_DEPTH}")
+            raise self._too_deep()
 
     def _add_text(self, text: str) -> None:
         self._text = (self._text + text)[: limits.TEXT_LENGTH]
@@ -129,9 +117,3 @@ class _Parser:
             fields = self._fields
             if "AdjstdQt" in fields and quotes.FUTURE_TICKER.fullmatch(fields.get("TckrSymb", "")):
                 self._found.append((self._line, fields))
-
-    def _refuse_doctype(self, *declaration: object) -> None:
-        raise self._refusal("XML entities and document type declarations are not allowed")
-
-    def _refusal(self, problem: str) -> RiskcoreError:
-        return RiskcoreError(f"{self._document.name}: {problem}")

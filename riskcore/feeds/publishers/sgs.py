@@ -1,6 +1,5 @@
 """Banco Central's SGS series as JSON. Its CSV is an ordinary daily series."""
 
-import json
 import re
 
 from riskcore.errors import RiskcoreError
@@ -9,23 +8,19 @@ from riskcore.feeds.dates import parse_date
 from riskcore.feeds.documents import Document
 from riskcore.feeds.numbers import is_blank, parse_number
 from riskcore.feeds.options import ReadOptions
+from riskcore.feeds.publishers.json_reply import ascii_head, read_json
 from riskcore.feeds.rows import Batch
-from riskcore.feeds.text import decode, shown
+from riskcore.feeds.text import shown
 from riskcore.market.calendar import Calendars
 
 
 def matches(document: Document) -> bool:
-    in_any_encoding = document.head.translate(None, b"\0\xef\xbb\xbf\xff\xfe")
-    return bool(re.match(rb'\s*(\[\s*[{\]]|\{\s*")', in_any_encoding))
+    return bool(re.match(rb'\s*(\[\s*[{\]]|\{\s*")', ascii_head(document)))
 
 
 def read(document: Document, options: ReadOptions, _: Calendars) -> list[Batch]:
     """An entry's place in the list stands for its line."""
-    where = document.name
-    try:
-        listed = json.loads(decode(where, document.read(), options.encoding))
-    except (ValueError, RecursionError) as error:
-        raise RiskcoreError(f"{where}: the JSON is truncated or damaged ({error})") from None
+    where, listed = document.name, read_json(document, options)
     if not isinstance(listed, list):
         raise RiskcoreError(f"{where}: is an error reply or other JSON, not SGS data")
     name = series.identify(where, document.stem, "", options)

@@ -6,6 +6,7 @@ Treasury's own VNA, not ANBIMA's, and is left out.
 """
 
 from riskcore.feeds import quotes
+from riskcore.feeds.kind import TableKind
 from riskcore.feeds.layout import Layout
 from riskcore.feeds.names import bond_named
 from riskcore.feeds.rows import FIXED_RATE, Batch, batch
@@ -21,7 +22,7 @@ _COLUMNS = {
     "rate": "| taxa_venda_manha",
     "pu": "| pu_base_manha",
 }
-LAYOUT = Layout("Tesouro Direto's prices", _COLUMNS, tuple(_COLUMNS))
+_LAYOUT = Layout("Tesouro Direto's prices", _COLUMNS, tuple(_COLUMNS))
 
 
 def read(table: Table, calendars: Calendars) -> list[Batch]:
@@ -35,4 +36,16 @@ def read(table: Table, calendars: Calendars) -> list[Batch]:
         (line, mark._replace(pu=price) if price and mark.bond in FIXED_RATE else mark)
         for (line, mark), price in zip(marks, prices, strict=True)
     )
-    return [batch(table.name, "Tesouro Direto prices", rows, notes)]
+    return [batch(table.name, KIND.format, rows, notes)]
+
+
+KIND = TableKind(
+    name="tesouro-direto",
+    layout=_LAYOUT,
+    read=read,
+    example="Tipo Titulo,Data Vencimento,Data Base,Taxa Venda Manha,PU Base Manha\n"
+    "Tesouro Prefixado,01/01/2030,05/07/2024,12.145,535.27\n",
+    is_market_data=True,
+    is_publishers=True,
+    stored_as="Tesouro Direto prices",
+)

@@ -5,6 +5,7 @@ from functools import partial
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds import quotes
+from riskcore.feeds.kind import TableKind
 from riskcore.feeds.layout import Layout, top_rows
 from riskcore.feeds.rows import Batch, batch
 from riskcore.feeds.table import Table
@@ -13,7 +14,7 @@ from riskcore.feeds.units import yearly, yields
 from riskcore.market.calendar import Calendars
 
 _COLUMNS = {"date": "rptdt", "ticker": "tckrsymb", "pu": "adjstdqt", "rate": "adjstdqttax"}
-LAYOUT = Layout("B3's trade information", _COLUMNS, tuple(_COLUMNS))
+_LAYOUT = Layout("B3's trade information", _COLUMNS, tuple(_COLUMNS))
 
 
 def read(table: Table, calendars: Calendars) -> list[Batch]:
@@ -36,7 +37,7 @@ def read(table: Table, calendars: Calendars) -> list[Batch]:
         table.numbers("pu", quotes.DI1_PRICES),
         yields(table, "rate"),
     )
-    return [batch(table.name, "B3 trade information", rows), *of_dap]
+    return [batch(table.name, KIND.format, rows), *of_dap]
 
 
 def _read_dap(table: Table, are_dap: list[bool], calendars: Calendars) -> Batch:
@@ -50,4 +51,15 @@ def _read_dap(table: Table, are_dap: list[bool], calendars: Calendars) -> Batch:
         table.numbers("pu", quotes.DAP_PRICES),
         [yearly(percent, "percent-year") if percent else None for percent in percents],
     )
-    return batch(table.name, "B3 trade information (DAP)", rows)
+    return batch(table.name, f"{KIND.format} (DAP)", rows)
+
+
+KIND = TableKind(
+    name="b3-trade-information",
+    layout=_LAYOUT,
+    read=read,
+    example="RptDt,TckrSymb,AdjstdQt,AdjstdQtTax\n2025-02-03,DI1F27,76828.74,14.875\n",
+    is_market_data=True,
+    is_publishers=True,
+    stored_as="B3 trade information",
+)

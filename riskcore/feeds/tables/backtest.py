@@ -225,16 +225,12 @@ def _outcome(table: Table, at: int) -> tuple[str, float]:
 
 
 def _is_percent(table: Table, column: Column) -> bool:
-    return _has_percent_signs(table, column) or _has_percent_points(table, column)
-
-
-def _has_percent_signs(table: Table, column: Column) -> bool:
-    """Such cells are read as decimals: 2.5% is 0.025."""
-    return any(str(cell).endswith("%") for cell in table.cells(column))
+    return table.has_percent_signs(column) or _has_percent_points(table, column)
 
 
 def _has_percent_points(table: Table, column: Column) -> bool:
-    return parse_header(table.header(column)).is_percent and not _has_percent_signs(table, column)
+    """Whether 2.5 stands for 2.5%. A cell with its own sign is already read as 0.025."""
+    return parse_header(table.header(column)).is_percent and not table.has_percent_signs(column)
 
 
 def _typical(table: Table, column: Column) -> float:

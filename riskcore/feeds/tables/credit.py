@@ -84,20 +84,20 @@ def read_matrix(table: Table, _: Calendars) -> list[Batch]:
     """The cells as written."""
     ratings, starts, matrix, unit = read_cells(table)
     years = table.numbers("years", (1e-3, 100)) if table.has("years") else [1.0] * len(table)
-    scale, as_of = _scale(table), table.options.as_of or date.min
+    scale, as_of = scale_name(table), table.options.as_of or date.min
     cells = (
         (line, TransitionCell(scale, as_of, span, start, end, at, v, unit))
         for line, span, start, row in zip(table.lines, years, starts, matrix, strict=True)
         for at, (end, v) in enumerate(zip(ratings, row, strict=True))
     )
     note = f"the scale is {scale} ({', '.join(ratings)}), and the unit is {unit}"
-    return [batch(table.name, "transition matrix", cells, [note])]
+    return [batch(table.name, MATRIX.format, cells, [note])]
 
 
 def read_history(table: Table, _: Calendars) -> list[Batch]:
     """Of two ratings for one borrower on one day, the later line counts."""
     keys = zip(*map(table.texts, _key_columns(table)), strict=True)
-    scale = _scale(table)
+    scale = scale_name(table)
     events: dict[tuple[str, date], tuple[int, RatingEvent]] = {}
     changed = 0
     for line, parts, day, rating in zip(
@@ -109,7 +109,7 @@ def read_history(table: Table, _: Calendars) -> list[Batch]:
     notes = [f"the scale is {scale}"]
     if changed:
         notes.append(f"{changed:,} rating(s) gave way to a later line of the same borrower and day")
-    return [batch(table.name, "rating history", events.values(), notes)]
+    return [batch(table.name, HISTORY.format, events.values(), notes)]
 
 
 def read_loans(table: Table, _: Calendars) -> list[Batch]:
@@ -158,7 +158,8 @@ def _require_default_last(
             )
 
 
-def _scale(table: Table) -> str:
+def scale_name(table: Table) -> str:
+    """`--name`, or else the name of the file."""
     return shown(tidy(table.options.name or "") or tidy(table.sheet.stem))
 
 

@@ -13,7 +13,7 @@ from riskcore.feeds.kind import Doubt, TableKind
 from riskcore.feeds.layout import DATE, RATING, Layout
 from riskcore.feeds.rows import Batch, batch, keyed_by
 from riskcore.feeds.table import Column, Table
-from riskcore.feeds.tables.credit import HISTORY, MATRIX, read_cells
+from riskcore.feeds.tables.credit import HISTORY, MATRIX, read_cells, scale_name
 from riskcore.feeds.text import key, shown, tidy
 from riskcore.market.calendar import Calendars
 from riskcore.market.periods import Period
@@ -155,7 +155,7 @@ def read_yearly_matrices(table: Table, _: Calendars) -> list[Batch]:
     if not rows:
         raise RiskcoreError(f"{table.name}: no row has any borrower")
     note = f"{_scale_note(scales)} ({', '.join(ratings)}), and the unit is {unit}"
-    return [batch(table.name, "yearly transition matrices", rows, [note])]
+    return [batch(table.name, YEARLY_MATRICES.format, rows, [note])]
 
 
 def _defaults(table: Table, rows: list[tuple[int, RealisedDefault]], notes: list[str]) -> Batch:
@@ -186,7 +186,7 @@ def _is_named(table: Table) -> bool:
 def _scales(table: Table) -> list[str]:
     if table.has("scale") and not table.options.name:
         return table.names("scale")
-    return [shown(tidy(table.options.name or "") or tidy(table.sheet.stem))] * len(table)
+    return [scale_name(table)] * len(table)
 
 
 def _scale_note(scales: Sequence[str]) -> str:

@@ -128,9 +128,9 @@ def _read_column(table: Table, column: Column) -> Batch:
     values = table.optional_numbers(column, (low, high), percent=is_rate)
     entries = list(zip(table.lines, days, values, strict=True))
     stated = unit_in_header(header) or series.unit_in_name(table.sheet.stem)
-    if stated == "decimal-year" and any(str(cell).endswith("%") for cell in table.cells(column)):
+    if stated == "decimal-year" and table.has_percent_signs(column):
         stated = None
-    read = series.observations(table.name, "daily series", name, entries, stated, table.options)
+    read = series.observations(table.name, KIND.format, name, entries, stated, table.options)
     if name == "cdi" and "selic" in map(series.named_in, (header, table.sheet.stem)):
         return replace(read, notes=(*read.notes, "the file is of Selic, and was loaded as cdi"))
     return read

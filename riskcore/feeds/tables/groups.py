@@ -13,7 +13,7 @@ from riskcore.feeds.layout import DATE, PORTFOLIO, Layout
 from riskcore.feeds.rows import Batch, batch, keyed_by
 from riskcore.feeds.table import Table
 from riskcore.feeds.tables import credit, pnl, positions
-from riskcore.feeds.text import folded, shown, tidy
+from riskcore.feeds.text import folded, shown
 from riskcore.market.calendar import Calendars
 
 _MONTH = re.compile(r"\d{4}[-/]\d\d|\d[-/]\d{4}")
@@ -54,7 +54,7 @@ def read(table: Table, _: Calendars) -> list[Batch]:
             raise RiskcoreError(f"{portfolio} cannot be its own parent")
         return Membership(portfolio, day or datetime.date.min, parent)
 
-    parents = table.parsed("parent", lambda cell: tidy(str(cell)))
+    parents = table.optional_texts("parent")
     rows = table.build(membership, names, table.optional_dates("date"), parents)
     return [batch(table.name, LAYOUT.title, rows)]
 

@@ -88,7 +88,7 @@ def _inflation(table: Table) -> list[float]:
     if "decimal" in key(header):
         return table.numbers("projection_pct", (-0.03, 0.05))
     percents = table.numbers("projection_pct", (-3, 5), percent=True)
-    has_signs = any(str(cell).endswith("%") for cell in table.cells("projection_pct"))
+    has_signs = table.has_percent_signs("projection_pct")
     finer = [value for value in percents if round(value, 2) != value]
     if finer and max(map(abs, percents)) < 0.05 and not has_signs:
         raise table.error(

@@ -212,7 +212,7 @@ def read_index(table: Table, _: Calendars) -> list[Batch]:
 
     columns = table.parsed("index", base), table.market_dates("date")
     values = table.numbers("value", series.SERIES["IDI2009"].plausible)
-    return [batch(table.name, "IDI index", table.build(Observation, *columns, values))]
+    return [batch(table.name, INDEX.format, table.build(Observation, *columns, values))]
 
 
 def read_meetings(table: Table, _: Calendars) -> list[Batch]:

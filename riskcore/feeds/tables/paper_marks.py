@@ -94,7 +94,7 @@ def _rates(table: Table, source: str) -> list[float | None]:
     field = "indicative_rate_pct"
     values = table.optional_numbers(field, (-90, 10_000), percent=True)
     header, given = key(table.header(field)), [value for value in values if value]
-    has_signs = any(str(cell).endswith("%") for cell in table.cells(field))
+    has_signs = table.has_percent_signs(field)
     unit = "percent-year" if source == "anbima" or has_signs else table.options.unit
     if unit is None and re.search("pct|percent", header):
         unit = "percent-year"
@@ -113,7 +113,7 @@ def _rates(table: Table, source: str) -> list[float | None]:
 
 
 def _prices(table: Table) -> list[float | None]:
-    has_signs = any(str(cell).endswith("%") for cell in table.cells("pu"))
+    has_signs = table.has_percent_signs("pu")
     if has_signs or re.search("(^|_)(pct|percent)", key(table.header("pu"))):
         raise RiskcoreError(
             f"{table.where}: {table.header('pu')} is a percentage. Give one unit's price in BRL"

@@ -21,7 +21,7 @@ from riskcore.feeds.sides import signed
 from riskcore.feeds.statement import Held, NetAssets, Snapshot, Statement
 from riskcore.feeds.table import Table
 from riskcore.feeds.tables import net_assets
-from riskcore.feeds.text import key, shown, tidy
+from riskcore.feeds.text import key, shown
 from riskcore.feeds.trades import refuse_trade_columns, refuse_trades
 from riskcore.feeds.underlyings import without_underlyings
 from riskcore.feeds.unvalued import (
@@ -179,7 +179,7 @@ def _instruments(table: Table, days: list[date]) -> list[str]:
                 f"{error}. `load --unvalued` keeps such holdings, and flags the book's figures"
             ) from None
 
-    names = _completed(table, table.parsed("instrument", lambda cell: tidy(str(cell))))
+    names = _completed(table, table.optional_texts("instrument"))
     # Only a Bloomberg ticker depends on the day, so any other name is translated once.
     dated = [
         day if name.lower().endswith("comdty") else None

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 import httpx
 
 from riskcore.errors import RiskcoreError
+from riskcore.feeds.download import PROXY_ADVICE
 
 
 def bypass_for_api(variables: Mapping[str, str]) -> dict[str, str]:
@@ -41,8 +42,4 @@ def check_usable() -> None:
     try:
         httpx.Client(verify=False).close()  # it sends nothing, so it needs no certificates
     except (ValueError, httpx.InvalidURL):  # their messages may hold the proxy's password
-        raise RiskcoreError(
-            "Airflow cannot use the proxy settings. http_proxy, https_proxy and all_proxy take an "
-            "address that starts with http://, https://, socks5:// or socks5h://, and no_proxy "
-            "takes host names or addresses between commas."
-        ) from None
+        raise RiskcoreError(f"Airflow cannot use the proxy settings. {PROXY_ADVICE}") from None

@@ -122,10 +122,9 @@ def review_books(
 def _stated_in(sources: Iterable[Source]) -> dict[Snapshot, _Stated]:
     stated: dict[Snapshot, _Stated] = defaultdict(_Stated)
     for source in sources:
+        for row in source.rows_of(UnvaluedPrice):
+            stated[row.portfolio, row.date].unvalued[row.instrument] = row
         for batch in source.batches:
-            if isinstance(batch.rows[0], UnvaluedPrice):
-                for row in (UnvaluedPrice(*row) for row in batch.rows):
-                    stated[row.portfolio, row.date].unvalued[row.instrument] = row
             if not isinstance(batch, Statement):
                 continue
             for (portfolio, day, name), price in batch.prices.items():

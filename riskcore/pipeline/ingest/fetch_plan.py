@@ -11,10 +11,10 @@ import sqlalchemy as sa
 from db.queries.inputs import loaded_days
 from riskcore.feeds import addresses
 from riskcore.feeds.addresses import Address
+from riskcore.feeds.dates import months_before
 from riskcore.feeds.settings import FetchSettings
 from riskcore.feeds.sources import SOURCES, Daily, History, Rows
 from riskcore.market.calendar import Calendar, Calendars
-from riskcore.market.ipca import add_months
 from riskcore.pipeline.engine.inputs import INPUTS
 
 _DAYS_TO_PUBLISH = timedelta(7)
@@ -100,8 +100,7 @@ class Planner:
     def _history(self, name: str, source: History) -> Iterator[Job | FetchOutcome]:
         first = source.since if source.is_needed_whole else max(source.since, self.first)
         if source.is_monthly:
-            count = 12 * (self._end.year - first.year) + self._end.month - first.month
-            due = [add_months(first, step) for step in range(count)]
+            due = months_before(first, self._end)
         else:
             yesterday = self.today - timedelta(1)
             end = min(self._end, yesterday) if source.is_last_resort else self._end

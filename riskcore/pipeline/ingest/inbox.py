@@ -115,18 +115,14 @@ class _Reader:
         except Exception as error:
             logging.getLogger(__name__).exception("Reading %s failed", path.name)
             return f"{path.name}: riskcore failed while reading it ({error!r})."
-        with self._platform.engine.connect() as connection:
-            try:
+        try:
+            with self._platform.engine.connect() as connection:
                 refuse_contradictions(connection, [*self._sources, source])
                 refuse_circles(connection, [*self._sources, source])
-            except RiskcoreError as error:
-                return f"{error}."
-        if snapshots and not options.replace:
-            standing = self._stored(snapshots) | self._snapshots
-            try:
-                refuse_other_part(snapshots, standing)
-            except RiskcoreError as error:
-                return f"{error}."
+            if snapshots and not options.replace:
+                refuse_other_part(snapshots, self._stored(snapshots) | self._snapshots)
+        except RiskcoreError as error:
+            return f"{error}."
         return source
 
     def remember(self, source: Source) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from db.queries import loading, private_paper
-from db.queries.changes import begin_changes, record_change
+from db.queries.changes import begin_changes
 from db.queries.funds import books_by_cnpj
 from db.queries.loading import Held as Held
 from db.queries.market import curve_dates
@@ -19,13 +19,7 @@ from riskcore.feeds.checks.gaps import Gap, gaps
 from riskcore.feeds.documents import read_bytes
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.registry import understand
-from riskcore.feeds.rows import (
-    KEYS,
-    OptionQuote,
-    Position,
-    Settlement,
-    ZeroRate,
-)
+from riskcore.feeds.rows import KEYS, OptionQuote, Position, Settlement, ZeroRate
 from riskcore.feeds.statement import NetAssets
 from riskcore.feeds.tables.isins import Isin
 from riskcore.market.calendar import Calendars
@@ -124,14 +118,11 @@ def stored_books(platform: Platform) -> dict[str, str]:
 
 
 def books_in(source: Source) -> dict[str, str]:
-    batches = (batch for batch in source.batches if isinstance(batch.rows[0], NetAssets))
-    return {cnpj: portfolio for batch in batches for portfolio, _, _, cnpj in batch.rows if cnpj}
+    return {row.cnpj: row.portfolio for row in source.rows_of(NetAssets) if row.cnpj}
 
 
 def isins_in(source: Source) -> dict[str, str]:
-    batches = (batch for batch in source.batches if isinstance(batch.rows[0], Isin))
-    isins = {isin: instrument for batch in batches for isin, instrument, _ in batch.rows}
-    return isins | codes_in(source)
+    return {row.isin: row.instrument for row in source.rows_of(Isin)} | codes_in(source)
 
 
 def store(platform: Platform, sources: Sequence[Source], *, dry_run: bool = False) -> LoadReport:
@@ -184,10 +175,7 @@ def _replace(
             edit.ended.append(current)
             _count_dropped(offer, current)
         edit.added.append((offer, None))
-    edit.write(connection, now)
-    if rows := edit.changed_rows():
-        affected = min(declared.first_affected(row, calendars) for row in rows)
-        record_change(connection, declared.logged_as, affected, now)
+    edit.write(connection, now, calendars)
 
 
 def _adds_cnpj(offer: Version, current: Version) -> bool:

@@ -15,8 +15,7 @@ from riskcore.pipeline.ingest.versions import Source
 
 def codes_in(source: Source) -> dict[str, str]:
     """The code that each code and ISIN of the file's terms stands for."""
-    batches = (batch for batch in source.batches if isinstance(batch.rows[0], Terms))
-    stated = [Terms(*row) for batch in batches for row in batch.rows]
+    stated = source.rows_of(Terms)
     return {name: each.code for each in stated for name in (each.isin, each.code) if name}
 
 

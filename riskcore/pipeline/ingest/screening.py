@@ -12,12 +12,9 @@ import numpy as np
 import sqlalchemy as sa
 
 from db.queries import loading
-from db.queries.changes import record_change
 from db.queries.results import retire_dates_without_curve
 from riskcore.feeds.checks.known import Known
-from riskcore.feeds.rows import (
-    InputRow,
-)
+from riskcore.feeds.rows import InputRow
 from riskcore.market.curve import Curves
 from riskcore.pipeline.engine.inputs import CURVE_INPUTS, INPUTS, Check, Input
 from riskcore.pipeline.engine.stored_market import dates_of, read_ipca, read_series
@@ -58,10 +55,8 @@ def screen(
             known = _known(connection, settings, first)
             for today, waiting in _by_day(declared, first, counting, held):
                 before = _judge(declared.check, known, before, today, waiting, edit) or before
-        edit.write(connection, now)
+        edit.write(connection, now, calendars)
         if rows := edit.changed_rows():
-            affected = min(declared.first_affected(row, calendars) for row in rows)
-            record_change(connection, declared.logged_as, affected, now)
             changed[name] = min(changed.get(name, date.max), *map(declared.day_of, rows))
     if curves := [first for name, first in changed.items() if name in CURVE_INPUTS]:
         retire_dates_without_curve(connection, min(curves), now)

@@ -1,23 +1,27 @@
 """Input rows in the units in which a later file replaces them, and the writing of new versions."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from operator import attrgetter
+from typing import TypeVar, cast
 
 import sqlalchemy as sa
 
 from db.bulk import copy
 from db.queries import loading
+from db.queries.changes import record_change
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.registry import Reading, is_publishers
 from riskcore.feeds.rows import KEYS, Batch, BondMark, InputRow, agree, completes
+from riskcore.market.calendar import Calendars
 from riskcore.pipeline.engine.inputs import Input
 from riskcore.pipeline.engine.reasons import store_reasons
 
 VersionKey = Hashable
 """What identifies a quote or a snapshot: see `feeds.rows.Keys.version`."""
+_Row = TypeVar("_Row")
 _LARGE = 5_000
 
 
@@ -38,6 +42,11 @@ class Source:
     @property
     def batches(self) -> list[Batch]:
         return [batch for reading in self.readings for batch in reading.batches]
+
+    def rows_of(self, row_type: type[_Row]) -> Iterator[_Row]:
+        for batch in self.batches:
+            if isinstance(batch.rows[0], row_type):
+                yield from cast(Sequence[_Row], batch.rows)
 
 
 @dataclass(eq=False, slots=True)
@@ -175,7 +184,14 @@ class Edit:
         begun = [version.rows[0] for version, reason in self.added if reason is None]
         return begun + [version.rows[0] for version in self.ended if version.reason is None]
 
-    def write(self, connection: sa.Connection, now: datetime) -> None:
+    def write(self, connection: sa.Connection, now: datetime, calendars: Calendars) -> None:
+        """Store the changes, and log the first date whose results they make stale."""
+        self._store(connection, now)
+        if rows := self.changed_rows():
+            affected = min(self.declared.first_affected(row, calendars) for row in rows)
+            record_change(connection, self.declared.logged_as, affected, now)
+
+    def _store(self, connection: sa.Connection, now: datetime) -> None:
         table, label = self.declared.table.name, self.declared.name
         day_of = self.declared.day_of
         if self.ended:
