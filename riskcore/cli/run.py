@@ -43,12 +43,12 @@ def run(
         summary = pipeline.run(
             platform, first, last, names, full_grid=full_grid, workers=workers, progress=progress
         )
-    print_summary(summary)
+    _print_summary(summary)
     pipeline.check_official(platform, summary.failures)
     pipeline.check_credit(pipeline.select_models(platform, names), summary.failures)
 
 
-def print_summary(summary: "Summary") -> None:
+def _print_summary(summary: "Summary") -> None:
     if missing := summary.missing:
         listed = ", ".join(map(str, missing[:10])) + (", ..." if len(missing) > 10 else "")
         note(f"Missing: {len(missing)} trading day(s) with no curve: {listed}.")

@@ -39,7 +39,9 @@ def what_if(
     from riskcore.pipeline.commands import whatif
     from riskcore.pipeline.workspace.platform import open_platform
 
-    options = ReadOptions(decimal, dates, encoding, sheet, repeats=repeats, sides=sides)
+    options = ReadOptions(
+        decimal=decimal, dates=dates, encoding=encoding, sheet=sheet, repeats=repeats, sides=sides
+    )
     found = whatif.what_if(
         open_platform(), file, portfolio, trade or (), day=day, model=model, options=options
     )

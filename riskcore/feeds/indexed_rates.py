@@ -16,7 +16,7 @@ SPREADS = (-0.05, 0.05)
 _LONG_DAYS = 3 * 365
 
 
-def possible(product: str) -> Bounds:
+def plausible_rates(product: str) -> Bounds:
     """The rates of a kind of bond or future that are believed without `--unit`."""
     return YIELDS if product in FIXED_RATE else SPREADS if product == "LFT" else REAL_RATES
 
@@ -43,7 +43,7 @@ def rates_of(
     )
     rates = [None if value is None else yearly(value, unit) for value in values]
     for row, (value, rate, product) in enumerate(zip(values, rates, products, strict=True)):
-        low, high = possible(product)
+        low, high = plausible_rates(product)
         if table.options.unit:
             low, high = min(low, -0.2), 5.0
         if value is not None and rate is not None and not low <= rate <= high:

@@ -93,17 +93,10 @@ class Reading:
     """Each column's header and meaning, which is None if it was ignored."""
 
 
-def read_file(name: str, content: bytes, options: ReadOptions, calendars: Calendars) -> list[Batch]:
-    """All the rows of a file, whose format is recognised from its content, or an error."""
-    return [
-        batch for each in understand(name, content, options, calendars) for batch in each.batches
-    ]
-
-
 def understand(
     name: str, content: bytes, options: ReadOptions, calendars: Calendars
 ) -> list[Reading]:
-    """`read_file`, with how each part of the file was read."""
+    """All the rows of a file, whose format is recognised from its content, or an error."""
     series.chosen(options)
     kinds = [kind_named(options.kind)] if options.kind else list(KINDS)
     documents = price_report.latest_versions(unpack(name, content))

@@ -12,8 +12,8 @@ from riskcore.feeds.dates import parse_date
 from riskcore.feeds.options import DateOrder, DecimalMark, RateUnit, ReadOptions, Repeats, Sides
 from riskcore.section import Section
 
-Address = Annotated[str, StringConstraints(pattern=r"^https?://[^\s?#]+$")]
-Source = Literal[
+Url = Annotated[str, StringConstraints(pattern=r"^https?://[^\s?#]+$")]
+SourceName = Literal[
     "settlements",
     "bond_curves",
     "indicators",
@@ -141,17 +141,17 @@ def _date_in(file_name: str) -> date:
 class FetchSettings(Section):
     """Downloads from the publishers."""
 
-    sources: tuple[Source, ...] = Field(
-        default=tuple(name for name in get_args(Source) if not name.startswith("debenture")),
+    sources: tuple[SourceName, ...] = Field(
+        default=tuple(name for name in get_args(SourceName) if not name.startswith("debenture")),
         description="What to download: DI1 and DAP settlements, the bonds' curves, indicators and "
         "option premiums from B3, bond marks from ANBIMA and, for days left without, Tesouro "
         "Direto, CDI and Selic from Banco Central, IPCA from IBGE, factors from FRED. "
         'For private paper, add "debentures" and "debenture_indices", from ANBIMA.',
     )
-    b3_url: Address = Field(
+    b3_url: Url = Field(
         default="https://www.b3.com.br/pesquisapregao/download", description="B3's daily files."
     )
-    anbima_url: Address = Field(
+    anbima_url: Url = Field(
         default="https://www.anbima.com.br/informacoes/merc-sec/arqs",
         description="The folder of ANBIMA's daily files.",
     )
@@ -160,28 +160,28 @@ class FetchSettings(Section):
         ge=1,
         description="How many of a range's last business days to ask ANBIMA for. It keeps about 5.",
     )
-    debentures_url: Address = Field(
+    debentures_url: Url = Field(
         default="https://www.anbima.com.br/informacoes/merc-sec-debentures/arqs",
         description="The folder of ANBIMA's daily files of debentures.",
     )
-    indices_url: Address = Field(
+    indices_url: Url = Field(
         default="https://s3-data-prd-use1-precos.s3.us-east-1.amazonaws.com/arquivos/"
         "indices-historico",
         description="The folder of the histories of ANBIMA's indices.",
     )
-    sgs_url: Address = Field(
+    sgs_url: Url = Field(
         default="https://api.bcb.gov.br/dados/serie", description="Banco Central's SGS service."
     )
-    ibge_url: Address = Field(
+    ibge_url: Url = Field(
         default="https://servicodados.ibge.gov.br/api/v3/agregados", description="IBGE's service."
     )
-    tesouro_url: Address = Field(
+    tesouro_url: Url = Field(
         default="https://www.tesourotransparente.gov.br/ckan/dataset/"
         "df56aa42-484a-4a59-8184-7676580c81e3/resource/796d2059-14e9-44e3-80c9-2d9e30b405c1/"
         "download/PrecoTaxaTesouroDireto.csv",
         description="Tesouro Direto's history.",
     )
-    fred_url: Address = Field(
+    fred_url: Url = Field(
         default="https://fred.stlouisfed.org/graph/fredgraph.csv", description="FRED's CSV service."
     )
     fred_series: dict[Factor, str] = Field(

@@ -56,7 +56,7 @@ def side_columns(table: Table) -> dict[int, dict[Cell, Side]]:
     return {at: sides for at, sides in found.items() if sides}
 
 
-def signed(
+def apply_sides(
     table: Table, quantities: list[float], is_future: Sequence[bool]
 ) -> tuple[list[float], list[str]]:
     """The quantities with positive for long PU, and notes on how their sides were read."""

@@ -9,7 +9,7 @@ from riskcore.feeds.rows import Batch, keyed_by
 
 Snapshot = tuple[str, datetime.date]
 """A portfolio and a date."""
-Held = tuple[str, datetime.date, str]
+PositionKey = tuple[str, datetime.date, str]
 """A portfolio, a date and an instrument."""
 
 
@@ -25,10 +25,10 @@ class NetAssets(NamedTuple):
 class Statement(Batch):
     """A batch of `Position` rows. The figures beside them, in BRL, are compared and not stored."""
 
-    prices: Mapping[Held, float] = field(default_factory=dict)
+    prices: Mapping[PositionKey, float] = field(default_factory=dict)
     """The price of one unit."""
     net_assets: Mapping[Snapshot, float] = field(default_factory=dict)
     listed: Mapping[Snapshot, float] = field(default_factory=dict)
     """What all the holdings add up to by the source's values, where it gives them."""
-    settlements: Mapping[Held, float] = field(default_factory=dict)
+    settlements: Mapping[PositionKey, float] = field(default_factory=dict)
     """What a future gained on the day."""

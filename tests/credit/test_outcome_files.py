@@ -3,18 +3,16 @@ from datetime import date
 import pytest
 
 from riskcore.errors import RiskcoreError
-from riskcore.feeds.options import ReadOptions
-from riskcore.feeds.registry import read_file
 from riskcore.feeds.rows import RatingEvent, TransitionCell
 from riskcore.feeds.tables.credit_outcomes import RealisedDefault, RealisedTransition
-from riskcore.market.calendar import calendars
+from tests.feeds.files import batches
 from tests.real import shared
 
 END = date(2020, 12, 31)
 
 
 def read(text, **options):
-    (batch,) = read_file("bank.csv", text.encode(), ReadOptions(**options), calendars())
+    (batch,) = batches(text, "bank.csv", **options)
     return list(batch.rows)
 
 

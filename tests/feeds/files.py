@@ -9,7 +9,7 @@ import pytest
 
 from riskcore.errors import RiskcoreError
 from riskcore.feeds.options import ReadOptions
-from riskcore.feeds.registry import read_file
+from riskcore.feeds.registry import understand
 from riskcore.market.calendar import calendars
 
 EMPTY_ZIP = b"PK\x05\x06" + bytes(18)
@@ -26,7 +26,8 @@ CONTRACTS = {
 
 def batches(content, file="file.csv", **options):
     content = content.encode() if isinstance(content, str) else content
-    return read_file(file, content, ReadOptions(**options), calendars())
+    readings = understand(file, content, ReadOptions(**options), calendars())
+    return [batch for reading in readings for batch in reading.batches]
 
 
 def read(content, file="file.csv", **options):

@@ -336,14 +336,15 @@ def test_backtest_input(tmp_path):
     )
     read = read_backtest(path)
     assert read.dates.tolist() == [DAY, date(2025, 3, 17)]
-    assert read.pnl.tolist() == [0, -0.015]
-    np.testing.assert_equal(read.var, {"VaR hs": [0.01, 0.02], "VaR garch": [0.03, np.nan]})
-    assert read.es is None
+    assert list(read.forecasts) == ["VaR hs", "VaR garch"]
+    hs, garch = read.forecasts.values()
+    assert hs.pnl.tolist() == [0, -0.015]
+    np.testing.assert_equal((hs.var, garch.var), ([0.01, 0.02], [0.03, np.nan]))
+    assert hs.es is None
 
     path.write_text("date,pnl,garch,es\n2025-03-14,1,-2,3\n2025-03-14,1,-2,3\n")
-    np.testing.assert_equal(
-        (read_backtest(path).var, read_backtest(path).es), ({"garch": [-2]}, [3])
-    )
+    ((name, forecast),) = read_backtest(path).forecasts.items()
+    assert (name, forecast.var.tolist(), forecast.es.tolist()) == ("garch", [-2], [3])
     path.write_text("date,pnl,var\n2025-03-14,1,2\n2025-03-14,1,3\n")
     with pytest.raises(RiskcoreError, match="line 3: 2025-03-14 is also on line 2"):
         read_backtest(path)

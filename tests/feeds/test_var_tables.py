@@ -137,9 +137,9 @@ def test_each_var_has_its_own_es(write, names):
 
 def test_an_es_of_another_level_is_left_out_and_said_so(write):
     path = write({"pnl": RETURN, "var": VAR, "ES 97.5%": ES})
-    assert read_backtest(path).es is None
+    assert read_backtest(path).forecasts["var"].es is None
     assert "ES 97.5% is of no one VaR's model and level" in report(path)["notes"][0]
-    np.testing.assert_allclose(read_backtest(path, level=0.975).es, ES)
+    np.testing.assert_allclose(read_backtest(path, level=0.975).forecasts["var"].es, ES)
 
 
 @pytest.mark.parametrize(

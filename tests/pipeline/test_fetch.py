@@ -8,7 +8,8 @@ import pytest
 
 from riskcore.market.calendar import calendars
 from riskcore.pipeline.ingest import fetch as downloads
-from riskcore.pipeline.ingest.fetch import FetchStatus, fetch
+from riskcore.pipeline.ingest.fetch import fetch
+from riskcore.pipeline.ingest.fetch_plan import FetchStatus
 from tests.feeds import files, indexed_files
 from tests.feeds.files import EMPTY_ZIP, ERROR_PAGE, self_extracting, zipped
 from tests.feeds.mock_publishers import publishers

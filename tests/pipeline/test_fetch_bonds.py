@@ -8,7 +8,8 @@ import pytest
 
 from riskcore.market.instruments.registry import parse_instrument
 from riskcore.pipeline.engine.stored_market import read_market
-from riskcore.pipeline.ingest.fetch import FetchStatus, fetch
+from riskcore.pipeline.ingest.fetch import fetch
+from riskcore.pipeline.ingest.fetch_plan import FetchStatus
 from tests.feeds import indexed_files
 from tests.feeds.files import self_extracting
 from tests.feeds.mock_publishers import publishers

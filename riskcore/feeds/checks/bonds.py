@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from riskcore.feeds.checks.indexed_bonds import check_indexed
-from riskcore.feeds.checks.known import CENT, Known, Suspects, repeats, same_rates
+from riskcore.feeds.checks.known import CENT, Known, Suspects, none_moved, same_rates
 from riskcore.feeds.rows import FIXED_RATE, BondMark
 from riskcore.market.calendar import Calendar
 from riskcore.market.instruments.registry import federal_bond
@@ -38,7 +38,7 @@ def _repeated(today: Sequence[BondMark], before: Sequence[BondMark]) -> set[Bond
             {(row.bond, row.maturity): row.rate for row in rows if row.bond != "LFT"}
             for rows in (own, before)
         )
-        if repeats(rates, earlier, _FEWEST_EQUAL_RATES):
+        if none_moved(rates, earlier, _FEWEST_EQUAL_RATES):
             return set(own)
     return set()
 

@@ -12,7 +12,7 @@ from riskcore.feeds.checks.known import (
     Suspects,
     closed_market,
     is_recent,
-    repeats,
+    none_moved,
     same_rates,
 )
 from riskcore.feeds.rows import DapSettlement, InputRow, Settlement, ZeroRate
@@ -80,7 +80,7 @@ def check_zero_curve(
 def same_prices(
     live: Sequence[Settlement | DapSettlement], earlier: Sequence[Settlement | DapSettlement]
 ) -> str | None:
-    if not repeats({r.contract: r.pu for r in live}, {r.contract: r.pu for r in earlier}, 2):
+    if not none_moved({r.contract: r.pu for r in live}, {r.contract: r.pu for r in earlier}, 2):
         return None
     return Reason("same_prices", "every price is the same as on {day}", day=earlier[0].date)
 
@@ -109,7 +109,7 @@ def _whole_curve(knots: list[Knot], past: list[Knot], known: Known) -> str | Non
         return None
     today, before = ({knot.name: knot.rate for knot in day} for day in (knots, past))
     then = past[0].row.date
-    if repeats(today, before, _FEWEST_TO_COMPARE):
+    if none_moved(today, before, _FEWEST_TO_COMPARE):
         return same_rates(then)
     if not is_recent([past[0].row], knots[0].row.date):
         return None

@@ -99,7 +99,7 @@ def same_rates(day: date) -> str:
     return Reason("same_rates", "every rate is the same as on {day}", day=day)
 
 
-def repeats(today: Mapping[_Name, float], before: Mapping[_Name, float], fewest: int) -> bool:
+def none_moved(today: Mapping[_Name, float], before: Mapping[_Name, float], fewest: int) -> bool:
     """Whether `fewest` or more quotes are in both days, and not one of them moved."""
     common = today.keys() & before.keys()
     return len(common) >= fewest and all(today[name] == before[name] for name in common)

@@ -12,7 +12,7 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from riskcore.feeds.checks.known import Known, Suspects, closed_market, repeats
+from riskcore.feeds.checks.known import Known, Suspects, closed_market, none_moved
 from riskcore.feeds.rows import OptionQuote
 from riskcore.market.idi import BASES
 from riskcore.reason import Reason
@@ -37,7 +37,7 @@ def check_options(
         {row[1:4]: row.premium for row in rows if row.premium > _FLOOR} for rows in (today, before)
     )
     reason = closed_market(day, known)
-    if repeats(premiums, earlier, _FEWEST_EQUAL_PREMIUMS):
+    if none_moved(premiums, earlier, _FEWEST_EQUAL_PREMIUMS):
         reason = reason or Reason(
             "same_premiums", "every premium is the same as on {day}", day=before[0].date
         )

@@ -6,7 +6,7 @@ rises tenfold, or a day that repeats the one before.
 
 from collections.abc import Sequence
 
-from riskcore.feeds.checks.known import Known, Suspects, is_recent, repeats, same_rates
+from riskcore.feeds.checks.known import Known, Suspects, is_recent, none_moved, same_rates
 from riskcore.feeds.tables.debenture_indices import IndexLevel
 from riskcore.market.catalogue import PaperMark
 from riskcore.reason import Reason
@@ -32,7 +32,7 @@ def check_paper_marks(
         {row.code: row.rate for row in rows if row.source == "anbima" and row.rate is not None}
         for rows in (today, before)
     )
-    if repeats(published, earlier, _FEWEST_EQUAL_RATES):
+    if none_moved(published, earlier, _FEWEST_EQUAL_RATES):
         return {row: same_rates(before[0].date) for row in today if row.source == "anbima"}
     prices = {row.code: row.pu for row in before}
     return {

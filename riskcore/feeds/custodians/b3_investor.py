@@ -13,7 +13,7 @@ from riskcore.feeds.names import bond_named
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.recognition import fitting
 from riskcore.feeds.sheets import Sheet
-from riskcore.feeds.sides import signed
+from riskcore.feeds.sides import apply_sides
 from riskcore.feeds.table import Table
 from riskcore.feeds.text import key
 from riskcore.feeds.underlyings import without_underlyings
@@ -99,7 +99,7 @@ def _holdings(table: Table) -> Iterator[Holding]:
     ]
     names = without_underlyings(table, bonds)
     if any(bonds):  # A user's own table may have these headers, and a column of sides.
-        quantities, _ = signed(table, quantities, [False] * len(table))
+        quantities, _ = apply_sides(table, quantities, [False] * len(table))
     for row, product in enumerate(products):
         line, quantity = table.lines[row], quantities[row]
         value = next((column[row] for column in values if column[row] is not None), None)

@@ -13,7 +13,7 @@ from riskcore.feeds.custodians.paper import StatedPaper
 from riskcore.feeds.names import bond_named
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.rows import Batch, InputRow, Position, batch
-from riskcore.feeds.statement import Held, NetAssets, Snapshot, Statement
+from riskcore.feeds.statement import NetAssets, PositionKey, Snapshot, Statement
 from riskcore.feeds.tables import isins, net_assets
 from riskcore.feeds.text import shown
 from riskcore.feeds.unvalued import PRICES_FORMAT, Lot, unvalued_rows
@@ -57,8 +57,8 @@ def batches(
     positions: list[tuple[int, InputRow]] = []
     unvalued: list[tuple[int, InputRow]] = []
     totals: list[tuple[int, InputRow]] = []
-    prices: dict[Held, float] = {}
-    settlements: dict[Held, float] = defaultdict(float)
+    prices: dict[PositionKey, float] = {}
+    settlements: dict[PositionKey, float] = defaultdict(float)
     stated: dict[Snapshot, float] = {}
     listed: dict[Snapshot, float] = {}
     notes = _on_sides([fund for _, fund in books], options)

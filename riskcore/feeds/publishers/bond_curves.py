@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from riskcore.feeds.indexed_rates import possible
+from riskcore.feeds.indexed_rates import plausible_rates
 from riskcore.feeds.rows import FIXED_RATE, BondMark
 from riskcore.market.calendar import Calendar
 from riskcore.market.holidays import LAST_YEAR
@@ -48,7 +48,7 @@ def marks(
     """Each mark with its line, and notes on what was left out."""
     found, notes = [], []
     for kind, curve in curves.items():
-        low, high = possible(kind)
+        low, high = plausible_rates(kind)
         form = "yields" if kind in ("LTN", "LFT") else _form(curve, curves)
         if not all(low <= vertex.rate <= high for vertex in curve.values()):
             notes.append(f"the curve of {kind} was left out: it has an implausible rate")
@@ -59,7 +59,8 @@ def marks(
                 rate = vertex.rate
                 if form == "zero rates":
                     rate = _yield_on(curve, federal_bond(kind, maturity), day, business)
-                found.append((vertex.line, BondMark(day, kind, maturity, rate, None, False, True)))
+                mark = BondMark(day, kind, maturity, rate, pu=None, from_b3=True)
+                found.append((vertex.line, mark))
     return found, notes
 
 

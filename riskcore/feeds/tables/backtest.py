@@ -68,18 +68,6 @@ class BacktestInput:
         named = (name for name in self.forecasts if name.lower() == "var")
         return next(named, next(iter(self.forecasts)))
 
-    @property
-    def pnl(self) -> FloatArray:
-        return self.forecasts[self.main].pnl
-
-    @property
-    def es(self) -> FloatArray | None:
-        return self.forecasts[self.main].es
-
-    @property
-    def var(self) -> dict[str, FloatArray]:
-        return {name: forecast.var for name, forecast in self.forecasts.items()}
-
 
 def read_backtest(
     path: Path, options: ReadOptions | None = None, level: float = USUAL_LEVEL

@@ -17,8 +17,8 @@ from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.products import DI1, FUTURES, NTN_B, NTN_B_PRINCIPAL, STRIP_CODES
 from riskcore.feeds.recognition import read_table
 from riskcore.feeds.rows import Batch, Position, batch
-from riskcore.feeds.sides import signed
-from riskcore.feeds.statement import Held, NetAssets, Snapshot, Statement
+from riskcore.feeds.sides import apply_sides
+from riskcore.feeds.statement import NetAssets, PositionKey, Snapshot, Statement
 from riskcore.feeds.table import Table
 from riskcore.feeds.tables import net_assets
 from riskcore.feeds.text import key, shown
@@ -83,7 +83,7 @@ def read(table: Table, _: Calendars) -> list[Batch]:
     books, days = table.names("portfolio"), _dates(table)
     instruments = without_underlyings(table, _instruments(table, days))
     futures = {name for name in set(instruments) if split_name(name)[0] in FUTURES}
-    quantities, notes = signed(table, quantities, [name in futures for name in instruments])
+    quantities, notes = apply_sides(table, quantities, [name in futures for name in instruments])
     _refuse_merging_by_flags(table, instruments)
     refuse_trades(table, books, days, instruments)
     snapshots: dict[Snapshot, list[tuple[str, float]]] = defaultdict(list)
@@ -255,7 +255,7 @@ def _own_prices(table: Table, notes: list[str]) -> list[float | None]:
 
 
 def _unvalued(
-    table: Table, holdings: list[Held], quantities: list[float], prices: list[float | None]
+    table: Table, holdings: list[PositionKey], quantities: list[float], prices: list[float | None]
 ) -> list[tuple[int, Position, UnvaluedPrice]]:
     """The lines that are no instrument, each at the table's value, or else at its price."""
     rows = [row for row, (_, _, name) in enumerate(holdings) if name.startswith(UNVALUED)]
@@ -280,7 +280,7 @@ def _unvalued(
 
 
 def _own_net_assets(
-    table: Table, holdings: list[Held], notes: list[str]
+    table: Table, holdings: list[PositionKey], notes: list[str]
 ) -> list[tuple[int, NetAssets]]:
     """Each snapshot's net assets, which like its prices never stop a table from loading."""
     at = _OWN_VALUE.positions(table.headers).get("net_assets")

@@ -203,9 +203,10 @@ def _alone(platform: Platform) -> Iterator[None]:
 @contextmanager
 def _stop_signal() -> Iterator[threading.Event]:
     stop = threading.Event()
-    # Under nohup a hang-up is ignored, and must stay so.
     caught = [signal.SIGINT, signal.SIGTERM]
-    caught += [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]
+    # Under nohup a hang-up is ignored, and must stay so.
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        caught.append(signal.SIGHUP)
     before = {number: signal.signal(number, lambda *_: stop.set()) for number in caught}
     try:
         yield stop

@@ -19,11 +19,9 @@ from riskcore.feeds.documents import EmptyArchive
 from riskcore.feeds.download import REQUESTS_AT_ONCE, Downloader, Outage, host_of
 from riskcore.feeds.options import ReadOptions
 from riskcore.feeds.rows import Batch
-from riskcore.feeds.sources import SOURCES, Daily, History
 from riskcore.market.holidays import SAO_PAULO
-from riskcore.pipeline.ingest.fetch_plan import FetchOutcome as FetchOutcome
-from riskcore.pipeline.ingest.fetch_plan import FetchStatus as FetchStatus
-from riskcore.pipeline.ingest.fetch_plan import Job, Planner, is_odd_gap
+from riskcore.pipeline.ingest.fetch_plan import FetchOutcome, FetchStatus, Job, Planner, is_odd_gap
+from riskcore.pipeline.ingest.fetch_sources import SOURCES, Daily, History
 from riskcore.pipeline.ingest.load import read_source, store
 from riskcore.pipeline.ingest.versions import Source
 from riskcore.pipeline.workspace.platform import Platform
@@ -150,8 +148,10 @@ def _download(
         except RiskcoreError as error:
             status, detail = FetchStatus.REFUSED, str(error)
             continue
-        if _is_last_resort(job.source) and not _cut(source, first, last).batches:
-            return outcomes(status, f"{address.name} has nothing from {first} to {last}"), None
+        if _is_last_resort(job.source):
+            _drop_rows_outside(source, first, last)
+            if not source.batches:
+                return outcomes(status, f"{address.name} has nothing from {first} to {last}"), None
         dates = {row.date for batch in source.batches for row in batch.rows}
         if job.day in dates or not isinstance(SOURCES[job.source], Daily):
             return [_loaded(each, address.name, source) for each in jobs], source
@@ -191,9 +191,7 @@ def _zipped(members: dict[str, bytes]) -> bytes:
     return stream.getvalue()
 
 
-def _cut(source: Source, first: date, last: date) -> Source:
-    """Drop the rows outside a range."""
-
+def _drop_rows_outside(source: Source, first: date, last: date) -> None:
     def within(batch: Batch) -> Batch:
         wanted = [first <= row.date <= last for row in batch.rows]
         rows, lines = list(compress(batch.rows, wanted)), list(compress(batch.lines, wanted))
@@ -201,7 +199,6 @@ def _cut(source: Source, first: date, last: date) -> Source:
 
     for reading in source.readings:
         reading.batches[:] = [batch for batch in map(within, reading.batches) if batch.rows]
-    return source
 
 
 def _with_odd_gaps(outcomes: Sequence[FetchOutcome]) -> Iterator[FetchOutcome]:

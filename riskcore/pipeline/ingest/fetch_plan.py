@@ -13,9 +13,9 @@ from riskcore.feeds import addresses
 from riskcore.feeds.addresses import Address
 from riskcore.feeds.dates import months_before
 from riskcore.feeds.settings import FetchSettings
-from riskcore.feeds.sources import SOURCES, Daily, History, Rows
 from riskcore.market.calendar import Calendar, Calendars
 from riskcore.pipeline.engine.inputs import INPUTS
+from riskcore.pipeline.ingest.fetch_sources import SOURCES, Daily, History, Rows
 
 _DAYS_TO_PUBLISH = timedelta(7)
 _ODD_GAPS = 0.02

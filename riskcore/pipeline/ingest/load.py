@@ -108,11 +108,13 @@ def read_source(
 
 
 def stored_isins(platform: Platform) -> dict[str, str]:
+    """The instrument of each stored ISIN, and of each code that has terms."""
     with platform.engine.connect() as connection:
         return loading.isins(connection) | private_paper.codes(connection)
 
 
 def stored_books(platform: Platform) -> dict[str, str]:
+    """The book of each stored CNPJ."""
     with platform.engine.connect() as connection:
         return books_by_cnpj(connection)
 

@@ -1,5 +1,5 @@
 """Everything that `fetch` can download. A new source is one entry of `SOURCES`, with its name in
-`settings.Source`, and the address of its files."""
+`feeds.settings.SourceName` and the address of its files in `feeds.addresses`."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
