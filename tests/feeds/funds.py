@@ -6,6 +6,7 @@ from tests.feeds.files import zipped
 
 DAY = date(2025, 6, 4)
 NAME, CNPJ = "FUNDO SINTÉTICO GAMA", "01234567000189"
+GAMA = {"fund": ("gama",)}
 HELD = {"DI1F27": -40, "LTN 2028-01-01": 1000}
 VALUES = {"bond": 700_000, "settlement": -1000, "repo": 200_000, "shares": 105_000, "owed": -4000}
 NET_ASSETS = sum(VALUES.values())

@@ -16,7 +16,7 @@ from riskcore.market.calendar import calendars
 TRIALS = 120
 HARMLESS = {"obs": "ok", "source": "desk 4", "open_interest": "15200", "updated_by": "ana"}
 SECOND_TABLE = {("positions", "net_assets"), ("net-assets", "pnl")}
-"""Added to this kind, this column rightly gives rows of its own; see test_custodians.py."""
+"""Added to this kind, this column rightly gives rows of its own; see test_fund_tables.py."""
 every_kind = pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 
 

@@ -5,6 +5,7 @@ import pytest
 from tests.feeds.files import batches, read, refusal
 from tests.feeds.funds import (
     DAY,
+    GAMA,
     balance_50,
     cvm_zip,
     fund_401,
@@ -13,7 +14,7 @@ from tests.feeds.funds import (
     xml_50,
     xml_401,
 )
-from tests.feeds.test_custodians import GAMA, unvalued, valued
+from tests.feeds.holdings import unvalued, valued
 
 TERMS = "code,kind,coupon,face,accrual_start,maturity\nA11,{},{},1000,2024-03-15,2029-03-15\n"
 MARKS = "data,codigo,{}\n2025-03-14,ALFA11,{}\n2025-03-14,BETA12,{}\n"
