@@ -37,6 +37,7 @@ def credit_scenario(
     _require("--index-change", index_change, -95, 300, "percent")
     _require("--volatility", volatility, 2, 300, "percent a year")
     _require("--rate-change", rate_change, -20, 40, "percentage points")
+    _warn_of_decimals(index_change, rate_change)
     from riskcore.credit.models import Shock
     from riskcore.pipeline.commands import credit_scenario as command
     from riskcore.pipeline.workspace.platform import open_platform
@@ -47,8 +48,6 @@ def credit_scenario(
         rate_change=rate_change / 100,
     )
     found = command.credit_scenario(open_platform(), shock, day=day, months=months, scale=scale)
-    if 0 < abs(index_change) < 1:
-        note(f"Warning: --index-change is in percent, so this is a change of {index_change:g}%.")
     for warning in found.warnings:
         note(f"Warning: {warning}.")
     if as_json:
@@ -60,6 +59,17 @@ def credit_scenario(
 def _require(flag: str, value: float | None, low: float, high: float, unit: str) -> None:
     if value is not None and not low <= value <= high:
         raise RiskcoreError(f"{flag} is {value:g} (expected {low} to {high}, in {unit}).")
+
+
+def _warn_of_decimals(index_change: float, rate_change: float) -> None:
+    """A change this small was probably meant as a decimal. Copom's least step is 0.25 points."""
+    if 0 < abs(index_change) < 1:
+        note(f"Warning: --index-change is in percent, so this is a change of {index_change:g}%.")
+    if 0 < abs(rate_change) < 0.25:
+        note(
+            "Warning: --rate-change is in percentage points, so this is a change of "
+            f"{100 * rate_change:g} bp."
+        )
 
 
 def _print(found: "CreditScenario") -> None:
