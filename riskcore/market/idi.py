@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from riskcore.errors import NotComputable
+from riskcore.market.rounding import daily_factors
 from riskcore.market.series import NO_DATA
 from riskcore.market.snapshot import Market, missing_cdi
 from riskcore.reason import Reason, all_of
@@ -60,7 +61,7 @@ def _growth(market: Market, start: date, end: date) -> float:
     first, last = cdi.dates.searchsorted([np.datetime64(start), np.datetime64(end)])
     if last - first != business.count(start, end):
         return market.accrual(start, end)
-    return float(np.prod(np.round((1 + cdi.values[first:last]) ** (1 / 252), 8)))
+    return float(np.prod(daily_factors(cdi.values[first:last])))
 
 
 def bases_on(market: Market, day: date) -> tuple[dict[str, float], list[str]]:

@@ -2,6 +2,10 @@
 
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 
+import numpy as np
+
+from riskcore.numeric import FloatArray
+
 
 def exact(value: float) -> Decimal:
     """The published figure that a float stands for, without its binary noise."""
@@ -14,6 +18,11 @@ def rounded(value: Decimal, places: int) -> Decimal:
 
 def truncated(value: Decimal, places: int) -> Decimal:
     return value.quantize(Decimal(1).scaleb(-places), ROUND_DOWN)
+
+
+def daily_factors(yearly_rates: FloatArray) -> FloatArray:
+    """A business day's growth at CDI or Selic, (1 + r)^(1/252), rounded at 8 as published."""
+    return np.round((1 + yearly_rates) ** (1 / 252), 8)
 
 
 def treasury_discounted(flows: list[tuple[int, float]], rate: float) -> list[Decimal]:

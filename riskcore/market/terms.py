@@ -62,6 +62,11 @@ class Terms(NamedTuple):
         """The first day on which these terms can value anything."""
         return self.accrual_start if self.as_of == ALWAYS else self.as_of
 
+    @property
+    def obligor(self) -> str:
+        """Who may default: the issuer, or the code itself where none is stated."""
+        return self.issuer or self.code
+
 
 class Amortisation(NamedTuple):
     """One line of a schedule. The lines of one code and `as_of` are the whole schedule."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from riskcore.errors import NotComputable
 from riskcore.market.ipca import BASE_INDEX
+from riskcore.market.rounding import daily_factors
 from riskcore.market.series import NO_DATA, Series
 from riskcore.market.snapshot import Market
 from riskcore.numeric import DateArray, FloatArray
@@ -119,11 +120,11 @@ class _Selic(Indexation):
         estimate = None
         for start, value in starts:
             days = _business_days(market, start, day)
-            factors = _daily_factors(market.series.get("selic", NO_DATA), days)
+            factors = _factors_on(market.series.get("selic", NO_DATA), days)
             absent = np.isnan(factors)
             if not absent.any() and start <= day:
                 return Vna(_truncated(value * np.prod(factors, dtype=np.longdouble)))
-            factors[absent] = _daily_factors(market.series.get("cdi", NO_DATA), days[absent])
+            factors[absent] = _factors_on(market.series.get("cdi", NO_DATA), days[absent])
             # CDI runs a little below Selic, so it may stand in for a month at most.
             if 0 < absent.sum() <= 21 and not np.isnan(factors).any():
                 doubt = Reason(
@@ -154,13 +155,12 @@ def _business_days(market: Market, first: date, end: date) -> DateArray:
     return span[market.calendars.business(end).are_open(span)]
 
 
-def _daily_factors(rates: Series, days: DateArray) -> FloatArray:
-    """Rounded at 8 decimals, as published; NaN for a day that has no rate."""
+def _factors_on(rates: Series, days: DateArray) -> FloatArray:
+    """The daily factor of each of `days`; NaN for a day that has no rate."""
     if not len(rates):
         return np.full(len(days), np.nan)
     at = np.minimum(rates.dates.searchsorted(days), len(rates) - 1)
-    factors = np.round((1 + rates.values[at]) ** (1 / 252), 8)
-    return np.where(rates.dates[at] == days, factors, np.nan)
+    return np.where(rates.dates[at] == days, daily_factors(rates.values[at]), np.nan)
 
 
 def _truncated(value: np.longdouble) -> float:

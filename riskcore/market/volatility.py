@@ -80,7 +80,7 @@ def implied_quotes(market: Market, day: date) -> list[ImpliedQuote]:
     return list(_surface(market, day).quotes.values())
 
 
-def atm_volatility(market: Market, day: date, business_days: int = 95) -> float:
+def atm_volatility(market: Market, day: date, business_days: int) -> float:
     """The volatility of an option struck at the forward, with `business_days` to run on `day`."""
     surface = _surface(market, day)
     if not surface.at_the_money:
@@ -109,7 +109,7 @@ def atm_volatility(market: Market, day: date, business_days: int = 95) -> float:
     return surface.at(business_days)
 
 
-def atm_history(market: Market, business_days: int = 95) -> Series:
+def atm_history(market: Market, business_days: int) -> Series:
     """`atm_volatility` on every day that has one."""
 
     def on(day: date) -> float | None:

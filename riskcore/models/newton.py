@@ -21,7 +21,6 @@ class Maximum:
     point: FloatArray
     value: float
     converged: bool
-    iterations: int
 
 
 class _Quadratic:
@@ -62,7 +61,7 @@ def maximise(
         quadratic = _Quadratic(expansion.hessian(to_crest), ~held)
         decrement = gradient @ quadratic.step(gradient, _FLAT)
         if decrement < TOLERANCE and quadratic.values[0] > -1e-7:
-            return Maximum(point, value, True, done)
+            return Maximum(point, value, True)
         if quadratic.values[0] > 0 and value + 10 * decrement + 10 < rival:
             break
         while damping < _MOST_DAMPING:
@@ -77,7 +76,7 @@ def maximise(
             damping = max(6 * damping, 0.3 * float(np.abs(quadratic.values).min()))
         else:
             break
-    return Maximum(point, value, False, done)
+    return Maximum(point, value, False)
 
 
 def _attempt(

@@ -15,6 +15,7 @@ from riskcore.market.instruments.instrument import Instrument
 from riskcore.market.instruments.lft import Lft
 from riskcore.market.ipca import Ipca, Release, add_months
 from riskcore.market.real_curve import DAP_FACE
+from riskcore.market.rounding import daily_factors
 from riskcore.market.series import Series
 from riskcore.market.snapshot import Market
 from riskcore.market.vna import PRO_RATA_PER_VNA
@@ -154,7 +155,7 @@ def _ipca_vna(market: Market, ipca: Ipca) -> FloatArray:
 
 
 def _selic_vna(market: Market, rates: Series) -> FloatArray:
-    factors = np.append(1, np.round((1 + rates.values[:-1]) ** (1 / 252), 8))
+    factors = np.append(1, daily_factors(rates.values[:-1]))
     return _truncated(12_000 * np.cumprod(factors)[rates.dates.searchsorted(market.closes.dates)])
 
 

@@ -13,6 +13,7 @@ from riskcore.market.instruments.di1 import DI1, DI1_FACE, di1_price
 from riskcore.market.instruments.federal_bond import FederalBond
 from riskcore.market.instruments.idi_option import IdiOption
 from riskcore.market.instruments.instrument import Instrument
+from riskcore.market.rounding import daily_factors
 from riskcore.market.series import Series
 from riskcore.market.snapshot import QuotedBond, QuotedOption
 from riskcore.market.volatility import PREMIUM_FLOOR
@@ -104,7 +105,7 @@ def yield_of(amounts: FloatArray, years: FloatArray, prices: FloatArray) -> Floa
 
 
 def idi_index(economy: Economy) -> Series:
-    factors = np.round((1 + economy.cdi.values[:-1]) ** (1 / 252), 8)
+    factors = daily_factors(economy.cdi.values[:-1])
     levels = np.round(_FIRST_INDEX * np.cumprod(np.append(1, factors)), 2)
     return Series(economy.dates, levels[economy.cdi.dates.searchsorted(economy.dates)])
 

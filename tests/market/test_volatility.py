@@ -143,7 +143,7 @@ def test_a_power_law_with_a_linear_skew_is_recovered(power, days, skew):
 
 def test_one_expiry_scales_with_time_but_not_far():
     market = synthetic(lambda *_: 0.003, months=[7])
-    assert atm_volatility(market, DAY) == pytest.approx(0.003 * 95 / days_to(7))
+    assert atm_volatility(market, DAY, 95) == pytest.approx(0.003 * 95 / days_to(7))
     with pytest.raises(NotComputable, match="too far from 252"):
         atm_volatility(market, DAY, 252)
 
@@ -151,8 +151,8 @@ def test_one_expiry_scales_with_time_but_not_far():
 def test_the_wings_do_not_speak_for_the_money():
     market = synthetic(lambda *_: 0.003, deviations=(-9, -2.5, 2.5, 9))
     with pytest.raises(NotComputable, match="near the money"):
-        atm_volatility(market, DAY)
-    assert len(atm_history(market)) == 0
+        atm_volatility(market, DAY, 95)
+    assert len(atm_history(market, 95)) == 0
 
 
 def test_a_strike_on_a_base_that_is_not_loaded_is_named():
@@ -163,7 +163,7 @@ def test_a_strike_on_a_base_that_is_not_loaded_is_named():
 def test_premiums_without_an_index_say_so():
     market = replace(synthetic(lambda *_: 0.003), series={})
     with pytest.raises(NotComputable, match="IDI2009 is not loaded"):
-        atm_volatility(market, DAY)
+        atm_volatility(market, DAY, 95)
 
 
 def test_marks_fall_back_on_the_smile_then_the_money_then_earlier_days():
@@ -187,9 +187,9 @@ def test_history_holds_only_days_with_quotes_known_by_then():
     market = synthetic(lambda years, _: 0.01 * years, later=2)
     second = BUSINESS.shift(DAY, 1)
     market = replace(market, premiums={DAY: market.premiums[DAY], second: market.premiums[DAY]})
-    assert atm_history(market).dates.tolist() == [DAY, second]
-    early = atm_history(market.as_of(DAY))
+    assert atm_history(market, 95).dates.tolist() == [DAY, second]
+    early = atm_history(market.as_of(DAY), 95)
     assert early.dates.tolist() == [DAY]
     assert early.values == pytest.approx([0.01 * 95 / 252])
     with pytest.raises(NotComputable, match="no IDI option quotes"):
-        atm_volatility(market.as_of(DAY), second)
+        atm_volatility(market.as_of(DAY), second, 95)

@@ -75,7 +75,7 @@ def test_volatility_clusters_and_options_price_it(demo):
     moves = np.diff(curves.rates(np.arange(len(curves)), 126))
     assert np.corrcoef(np.abs(moves[1:]), np.abs(moves[:-1]))[0, 1] > 0.1
     assert moves[-250:].max() > 5 * moves[:-250].std()
-    implied = atm_history(demo.market)
+    implied = atm_history(demo.market, 95)
     assert len(implied) == len(curves)
     # A rate that moves as a random walk gives the index a volatility of σ·τ/√3.
     realised = np.diff(curves.yields(np.arange(len(curves)), 63)).std() * np.sqrt(252)

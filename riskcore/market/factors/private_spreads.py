@@ -115,7 +115,7 @@ def spread_loadings(market: Market, paper: Paper, business_days: int) -> Loading
     deviation = residual_deviation(source, valuation(market, paper).spread or 0.0)
     return (
         (Factor(PRIVATE_SPREAD.name, business_days, source), -1.0),
-        (Factor(PAPER_RESIDUAL.name, 0, paper.terms.issuer or code), -deviation),
+        (Factor(PAPER_RESIDUAL.name, 0, paper.terms.obligor), -deviation),
     )
 
 

@@ -9,8 +9,7 @@ from typing import Self
 from riskcore.errors import NotComputable, RiskcoreError
 from riskcore.market.calendar import Calendar
 from riskcore.market.factors.real_rates import DAP_BASIS, REAL_RATE
-from riskcore.market.instruments.di1 import di1_price
-from riskcore.market.instruments.fixed_flows import check_rate, quote_of
+from riskcore.market.instruments.di1 import future_quote
 from riskcore.market.instruments.inflation_bonds import no_real_curve, real_legs
 from riskcore.market.instruments.instrument import Mark, Quote, stale_mark
 from riskcore.market.instruments.listed import SERIES_PATTERN, Listed, year_and_month
@@ -80,12 +79,7 @@ class Dap(Listed):
 
     def quote(self, day: date, rate: float, business: Calendar) -> Quote:
         """In points."""
-        check_rate(rate)
-        if self.expiry(business) == day:
-            return Quote(0, DAP_FACE, 0.0)
-        if (days := business.count(day, self.expiry(business))) <= 0:
-            raise RiskcoreError(f"{self} has matured by {day}")
-        return quote_of([(days, DAP_FACE)], rate, di1_price(rate, days))
+        return future_quote(self, day, rate, business)
 
 
 def _has_ntnb_marks(market: Market) -> bool:

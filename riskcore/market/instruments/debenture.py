@@ -26,9 +26,7 @@ class Debenture(Described):
 
     @property
     def credit(self) -> Credit:
-        """Paper with no stated issuer is its own."""
-        terms = self.terms
-        return Credit(terms.issuer or terms.code, terms.sector, PRIVATE_SPREAD.name)
+        return Credit(self.terms.obligor, self.terms.sector, PRIVATE_SPREAD.name)
 
     @property
     def private_debt(self) -> Paper:

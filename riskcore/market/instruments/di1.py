@@ -51,12 +51,18 @@ class DI1(Listed):
         return [(expiry, DI1_FACE)] if start.day < expiry <= end.day else []
 
     def quote(self, day: date, rate: float, business: Calendar) -> Quote:
-        check_rate(rate)
-        if self.expiry(business) == day:
-            return Quote(0, DI1_FACE, 0.0)
-        if (days := business.count(day, self.expiry(business))) <= 0:
-            raise RiskcoreError(f"{self} has matured by {day}")
-        return quote_of([(days, DI1_FACE)], rate, di1_price(rate, days))
+        return future_quote(self, day, rate, business)
+
+
+def future_quote(future: Listed, day: date, rate: float, business: Calendar) -> Quote:
+    """That of a future which is worth 100,000 at expiry, as DI1 and DAP are."""
+    check_rate(rate)
+    expiry = future.expiry(business)
+    if expiry == day:
+        return Quote(0, DI1_FACE, 0.0)
+    if (days := business.count(day, expiry)) <= 0:
+        raise RiskcoreError(f"{future} has matured by {day}")
+    return quote_of([(days, DI1_FACE)], rate, di1_price(rate, days))
 
 
 def di1_price(rate: float, business_days: int) -> float:

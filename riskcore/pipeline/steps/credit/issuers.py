@@ -71,7 +71,7 @@ def _issuers(market: Market, book: Book, findings: Findings) -> list[Issuer]:
         # Basel's jump to default (MAR22.11): what the price has already lost is not lost again.
         loss = max(valued.price - (1 - terms.lgd) * valued.flows.par, 0.0)
         held = terms.rating.upper(), quantity * valued.price, quantity * loss
-        holdings[terms.issuer or terms.code].append(held)
+        holdings[terms.obligor].append(held)
     issuers = []
     for name in sorted(holdings):
         ratings, values, losses = zip(*holdings[name], strict=True)
