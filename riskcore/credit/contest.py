@@ -61,7 +61,7 @@ class Sample:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class VarianceForecast:
     values: FloatArray
     decay: float | None = None
 
@@ -78,14 +78,14 @@ def run_contest(realised: Realised, held_out: int) -> Iterator[Entry]:
         yield from _judge(realised.names[i], realised.names[j], sample, models)
 
 
-def moving_average(sample: Sample, months: int | None) -> Forecast:
+def moving_average(sample: Sample, months: int | None) -> VarianceForecast:
     """The mean of the last `months` (equation 3), of one (equation 1) or of all (equation 2)."""
     _require(sample, months or 1)
     ends = range(sample.split, len(sample.realised))
-    return Forecast(np.array([sample.realised[t - (months or t) : t].mean() for t in ends]))
+    return VarianceForecast(np.array([sample.realised[t - (months or t) : t].mean() for t in ends]))
 
 
-def ewma(sample: Sample, start_months: int) -> Forecast:
+def ewma(sample: Sample, start_months: int) -> VarianceForecast:
     """Equation 4, with the decay of least RMSE before the held-out months.
 
     It starts after two years (or half a shorter sample), from the covariance of the last
@@ -98,10 +98,10 @@ def ewma(sample: Sample, start_months: int) -> Forecast:
     forecasts = ewma_forecasts(sample.realised[first:], start)
     errors = forecasts[: sample.split - first] - sample.realised[first : sample.split, None]
     best = np.sum(errors**2, axis=0).argmin()
-    return Forecast(forecasts[sample.split - first :, best], float(DECAYS[best]))
+    return VarianceForecast(forecasts[sample.split - first :, best], float(DECAYS[best]))
 
 
-def regression(sample: Sample, updating: bool) -> Forecast:
+def regression(sample: Sample, updating: bool) -> VarianceForecast:
     """σ_t = β₀ + β₁ σ_{t−1} (equations 5 and 6), fitted once or on a window that rolls."""
     unit = np.abs(sample.realised[: sample.split]).mean() or 1.0
     values = sample.realised / unit
@@ -111,10 +111,10 @@ def regression(sample: Sample, updating: bool) -> Forecast:
         end = sample.split + shift
         fit = OLS(values[shift + 1 : end], design[shift : end - 1], hasconst=True).fit()
         forecasts[shift:] = design[end - 1 : -1] @ fit.params
-    return Forecast(forecasts * unit)
+    return VarianceForecast(forecasts * unit)
 
 
-def garch(sample: Sample, **terms: Any) -> Forecast:
+def garch(sample: Sample, **terms: Any) -> VarianceForecast:
     """Equations 7 to 10 on monthly moves, with an AR(1) mean and normal errors."""
     _require(sample, _LEAST_GARCH_MONTHS)
     unit = sample.changes[: sample.split, 0].std() or 1.0
@@ -127,10 +127,10 @@ def garch(sample: Sample, **terms: Any) -> Forecast:
         if fit.convergence_flag:
             raise NotComputable(Reason("volatility_fit_diverged", "the fit did not converge"))
         ahead = fit.forecast(horizon=1, start=sample.split - 1, reindex=False)
-    return Forecast(ahead.residual_variance.to_numpy()[:-1, 0] * unit**2 / MONTH)
+    return VarianceForecast(ahead.residual_variance.to_numpy()[:-1, 0] * unit**2 / MONTH)
 
 
-FORECASTERS: dict[str, Callable[[Sample], Forecast]] = {
+FORECASTERS: dict[str, Callable[[Sample], VarianceForecast]] = {
     "random_walk": partial(moving_average, months=1),
     "historical_mean": partial(moving_average, months=None),
     "moving_average_12": partial(moving_average, months=12),
@@ -156,7 +156,7 @@ def _require(sample: Sample, months: int) -> None:
 
 
 def _judge(
-    factor: str, other: str, sample: Sample, models: dict[str, Callable[[Sample], Forecast]]
+    factor: str, other: str, sample: Sample, models: dict[str, Callable[[Sample], VarianceForecast]]
 ) -> Iterator[Entry]:
     forecasts, actual = {}, sample.realised[sample.split :]
     for name, model in models.items():

@@ -47,9 +47,14 @@ def funding_rate(settings: CreditSettings) -> str:
     return "br_rate" if settings.equity_index == "ibovespa" else "us_rate"
 
 
+def needed_factors(settings: CreditSettings) -> tuple[str, str]:
+    """The equity index and its rate, which borrowers need. Any other factor may be absent."""
+    return settings.equity_index, funding_rate(settings)
+
+
 def estimate(realised: Realised, settings: CreditSettings) -> LongRun:
-    """Borrowers need the equity index and its rate. Any other factor may be absent."""
-    if {settings.equity_index, funding_rate(settings)} & set(realised.left_out):
+    """The parameters of every factor that has enough months."""
+    if set(needed_factors(settings)) & set(realised.left_out):
         raise NotComputable(all_of(realised.left_out.values()))
     known = np.isfinite(realised.covariances)
     covariance = np.nansum(realised.covariances, axis=0) / np.maximum(known.sum(axis=0), 1)

@@ -10,7 +10,7 @@ import numpy as np
 from riskcore.credit.calibration import Calibration, calibrate
 from riskcore.credit.estimation import LongRun
 from riskcore.credit.factors import FactorHistory
-from riskcore.credit.hindcast import Hindcast, Usual, past_market
+from riskcore.credit.hindcast import Hindcast, ThroughCycle, past_market
 from riskcore.credit.level import DefaultRecord, default_levels, with_hidden_factor
 from riskcore.credit.matrices import Matrix, over_months
 from riskcore.credit.migration import Borrowers, default_chances, migrate
@@ -148,7 +148,9 @@ def fit_to_outcomes(
         forecast = Forecast("through_cycle", fit, history)
         lengths = sorted({period.months for period in record.periods})
         paths = forecast.scenarios(lengths, settings.paths)
-        usual = {n: Usual(paths[n], _steady_default_rates(forecast, fit, n)) for n in lengths}
+        usual = {
+            n: ThroughCycle(paths[n], _steady_default_rates(forecast, fit, n)) for n in lengths
+        }
         persistence = fit.long_run.persistence[fit.long_run.names.index(settings.equity_index)]
         return Hindcast(markets, usual, persistence, settings)
 

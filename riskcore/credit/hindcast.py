@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskcore.credit.estimation import funding_rate
+from riskcore.credit.estimation import needed_factors
 from riskcore.credit.factors import FactorHistory, current_variance, moves, since, unavailable
 from riskcore.credit.level import at_level
 from riskcore.credit.migration import Borrowers, Sketch, default_chances
@@ -42,11 +42,12 @@ def past_market(
     history: FactorHistory, period: Period, settings: CreditSettings
 ) -> PastMarket | None:
     """None if the index or its rate was stale or had too short a history."""
-    known, rate_name = history.until(period.start), funding_rate(settings)
-    if {settings.equity_index, rate_name} & set(unavailable(known, settings)):
+    known = history.until(period.start)
+    index_name, rate_name = needed_factors(settings)
+    if {index_name, rate_name} & set(unavailable(known, settings)):
         return None
     first = np.datetime64(period.start, "M") - settings.window_months
-    index, rate = (since(known.levels[name], first) for name in (settings.equity_index, rate_name))
+    index, rate = (since(known.levels[name], first) for name in (index_name, rate_name))
     _, returns, years = moves(index)
     enough = (settings.minimum_months - 0.5) * MONTH
     if min(years.sum(), moves(rate)[2].sum()) < enough or not returns.any():
@@ -63,8 +64,8 @@ def past_market(
 
 
 @dataclass(frozen=True, eq=False)
-class Usual:
-    """`through_cycle` over one length of period."""
+class ThroughCycle:
+    """What `through_cycle` gives over one length of period."""
 
     scenarios: Scenarios
     default_rates: FloatArray
@@ -76,7 +77,7 @@ class Hindcast:
     def __init__(
         self,
         markets: Mapping[Period, PastMarket | None],
-        usual: Mapping[int, Usual],
+        usual: Mapping[int, ThroughCycle],
         persistence: float,
         settings: CreditSettings,
     ) -> None:

@@ -28,6 +28,14 @@ class Quantile:
     """The mean of the losses from the quantile up."""
 
 
+def jump_to_default(price: float, par: float, lgd: float) -> float:
+    """What a default would take of one unit of paper: its price less the recovery on par.
+
+    What the price has already lost is not lost again (Basel's MAR22.11).
+    """
+    return max(price - (1 - lgd) * par, 0.0)
+
+
 def expected_loss(loans: Loans, default_rates: FloatArray) -> float:
     """Σ exposure × LGD × PD, from the default rate of each rating before default."""
     return float(np.sum(loans.severity * np.append(default_rates, 1.0)[loans.rating]))

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from riskcore.credit.estimation import LongRun, funding_rate
+from riskcore.credit.estimation import LongRun, funding_rate, needed_factors
 from riskcore.credit.factors import FactorHistory, current_variance, unavailable
 from riskcore.credit.settings import LONGEST_HORIZON, CreditSettings
 from riskcore.credit.simulation import MONTH, FactorModel, simulate
@@ -26,6 +26,8 @@ from riskcore.numeric import FloatArray
 from riskcore.reason import all_of
 
 PAPER_MODELS = ("constant_vol", "stochastic_vol")
+CALIBRATED_MODELS = (*PAPER_MODELS, "through_cycle")
+"""Those with borrowers of their own. `point_in_time` takes those of `through_cycle`."""
 
 _CURVE_MONTHS = np.arange(LONGEST_HORIZON + 2)
 
@@ -126,7 +128,7 @@ def rate_sensitivity(settings: CreditSettings) -> float:
 def shocked(view: Outlook, shock: Shock, settings: CreditSettings) -> Outlook:
     """`view` had the day closed with this shock. Ratings have yet to reflect any of it."""
     factors = view.factors
-    index, rate = map(factors.names.index, (settings.equity_index, funding_rate(settings)))
+    index, rate = map(factors.names.index, needed_factors(settings))
     variance, log_discount = factors.variance.copy(), factors.log_discount.copy()
     if shock.volatility is not None:
         variance[index] = shock.volatility**2
@@ -150,7 +152,7 @@ def scenarios(
     settings: CreditSettings,
 ) -> dict[int, Scenarios]:
     """Simulate all the factors, and keep what the CAPM needs at each horizon."""
-    index, rate = map(long_run.names.index, (settings.equity_index, funding_rate(settings)))
+    index, rate = map(long_run.names.index, needed_factors(settings))
     payout = _index_trend(long_run, settings) - long_run.mean_rate[rate]
     blocks: dict[int, list[FloatArray]] = {months: [] for months in horizons}
     for block in simulate(view.factors, horizons, paths, seed):

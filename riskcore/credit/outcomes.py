@@ -7,10 +7,13 @@ from typing import Literal
 
 import numpy as np
 
+from riskcore.credit.matrices import Matrix, normalise
 from riskcore.credit.scales import place
 from riskcore.credit.settings import CreditSettings
+from riskcore.errors import NotComputable
 from riskcore.market.periods import Period
 from riskcore.numeric import FloatArray
+from riskcore.reason import Reason
 
 Move = Literal["default", "downgrade", "upgrade"]
 MOVES: tuple[Move, ...] = ("default", "downgrade", "upgrade")
@@ -39,6 +42,18 @@ class Outcome:
         return rates, obligors
 
 
+@dataclass(frozen=True, eq=False)
+class YearlyMatrix:
+    """The moves of one year, from each rating before default, without the not-rated column."""
+
+    period: Period
+    ratings: tuple[str, ...]
+    cells: FloatArray
+    """A row of zeros was not observed."""
+    counted: list[bool]
+    """For each row, whether it holds numbers of borrowers. Otherwise it holds shares."""
+
+
 def move_rates(probabilities: FloatArray, move: Move) -> FloatArray:
     """By first rating, from matrices in the last two axes. A default is no downgrade."""
     if move == "default":
@@ -48,22 +63,30 @@ def move_rates(probabilities: FloatArray, move: Move) -> FloatArray:
     return np.asarray(np.minimum(cells.sum(axis=-1), 1))
 
 
-def matrix_outcomes(
-    period: Period, ratings: tuple[str, ...], cells: FloatArray, counted: Sequence[bool]
-) -> list[Outcome]:
-    """Every kind of move in a period's matrix, which has a row for each rating before default.
-
-    The rows that are `counted` hold numbers of borrowers. A row of zeros was not observed.
-    """
-    totals = cells.sum(axis=1)
+def matrix_outcomes(matrix: YearlyMatrix) -> list[Outcome]:
+    """The outcome of every kind of move; none if no rating was observed."""
+    ratings, totals = matrix.ratings, matrix.cells.sum(axis=1)
     seen = np.flatnonzero(totals > 0).tolist()
-    shares = cells / np.where(totals > 0, totals, 1)[:, None]
-    obligors = {ratings[row]: max(round(totals[row]), 1) for row in seen if counted[row]}
+    shares = matrix.cells / np.where(totals > 0, totals, 1)[:, None]
+    obligors = {ratings[row]: max(round(totals[row]), 1) for row in seen if matrix.counted[row]}
     outcomes = []
     for move in MOVES:
         rates = move_rates(shares, move)
-        outcomes.append(Outcome(period, move, {ratings[i]: rates[i] for i in seen}, obligors))
+        by_rating = {ratings[row]: rates[row] for row in seen}
+        outcomes.append(Outcome(matrix.period, move, by_rating, obligors))
     return outcomes if seen else []
+
+
+def pooled_matrix(matrices: Sequence[YearlyMatrix], assumed_obligors: int) -> Matrix:
+    """The yearly matrices added up, borrower by borrower."""
+    ratings = matrices[-1].ratings
+    if any(matrix.ratings != ratings for matrix in matrices):
+        raise NotComputable(
+            Reason("yearly_ratings_differ", "its yearly matrices do not all have the same ratings")
+        )
+    cells = [m.cells * np.where(m.counted, 1, assumed_obligors)[:, None] for m in matrices]
+    counted = all(np.all(m.counted | (m.cells.sum(axis=1) == 0)) for m in matrices)
+    return normalise(ratings, 12, np.sum(cells, axis=0), counts=counted)
 
 
 def calendar_years(first: date, last: date) -> list[Period]:

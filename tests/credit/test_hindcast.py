@@ -9,7 +9,7 @@ from scipy.stats import betabinom, norm
 
 from benchmarks.credit_data import Day
 from riskcore.credit.forecast import Forecast
-from riskcore.credit.hindcast import Hindcast, PastMarket, Usual
+from riskcore.credit.hindcast import Hindcast, PastMarket, ThroughCycle
 from riskcore.credit.level import DefaultRecord
 from riskcore.credit.models import Shock
 from riskcore.credit.sensitivities import _Likelihood, estimate_sensitivities
@@ -39,7 +39,9 @@ def fit(day):
 @pytest.fixture(scope="module")
 def usual(day, fit):
     forecast = Forecast("through_cycle", fit, day.history)
-    return Usual(forecast.scenarios([12], 1000)[12], forecast.matrix(12).probabilities[:, -1])
+    return ThroughCycle(
+        forecast.scenarios([12], 1000)[12], forecast.matrix(12).probabilities[:, -1]
+    )
 
 
 def hindcast(usual, market):

@@ -18,10 +18,10 @@ from db.tables.credit import (
     credit_sensitivity,
     transition_estimate,
 )
-from riskcore.credit.estimation import LongRun, estimate, funding_rate
+from riskcore.credit.estimation import LongRun, estimate, needed_factors
 from riskcore.credit.factors import FactorHistory, Realised, factor_history, realise
 from riskcore.credit.forecast import Fit, factor_seed, fit_to_matrix, fit_to_outcomes
-from riskcore.credit.models import PAPER_MODELS, rate_sensitivity
+from riskcore.credit.models import CALIBRATED_MODELS, PAPER_MODELS, rate_sensitivity
 from riskcore.errors import NotComputable
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.inputs import CURVE_INPUTS
@@ -52,8 +52,7 @@ def long_run_on(context: Context, day: date, findings: Findings) -> LongRun | No
     """None, with the reason in `findings`, without the factors that borrowers need."""
     realised, settings = realised_before(context, day), context.settings.credit
     findings.add("flagged", *realised.left_out.values())
-    needed = (settings.equity_index, funding_rate(settings))
-    if absent := [name for name in needed if name in realised.left_out]:
+    if absent := [name for name in needed_factors(settings) if name in realised.left_out]:
         for name in absent:
             loaded = name == "br_rate" or len(factors_on(context, day).levels[name])
             findings.add("skipped" if loaded else "failed", realised.left_out[name])
@@ -111,7 +110,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
         rows[credit_factor] = list(_factors(day, realised, long_run))
         rows[credit_covariance] = list(_covariances(day, realised, long_run))
         rows[credit_borrower], rows[credit_sensitivity] = [], []
-        for scale, model in product(scales, (*PAPER_MODELS, "through_cycle")):
+        for scale, model in product(scales, CALIBRATED_MODELS):
             if scale.fitted_on(model) != day:
                 continue
             try:

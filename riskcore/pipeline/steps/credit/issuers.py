@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from db.queries import private_paper as stored
+from riskcore.credit.losses import jump_to_default
 from riskcore.credit.scales import is_not_rated
 from riskcore.errors import NotComputable
 from riskcore.market.private.valuation import valuation
@@ -68,8 +69,7 @@ def _issuers(market: Market, book: Book, findings: Findings) -> list[Issuer]:
                 ),
             )
             continue
-        # Basel's jump to default (MAR22.11): what the price has already lost is not lost again.
-        loss = max(valued.price - (1 - terms.lgd) * valued.flows.par, 0.0)
+        loss = jump_to_default(valued.price, valued.flows.par, terms.lgd)
         held = terms.rating.upper(), quantity * valued.price, quantity * loss
         holdings[terms.obligor].append(held)
     issuers = []

@@ -10,28 +10,14 @@ import numpy as np
 
 from db.queries import credit as stored
 from riskcore.credit.histories import Spells, moves_between
-from riskcore.credit.matrices import Matrix, normalise
-from riskcore.credit.outcomes import Outcome, calendar_years, matrix_outcomes
+from riskcore.credit.outcomes import Outcome, YearlyMatrix, calendar_years, matrix_outcomes
 from riskcore.credit.scales import is_not_rated
-from riskcore.errors import NotComputable
 from riskcore.market.periods import Period
-from riskcore.numeric import FloatArray
 from riskcore.pipeline.engine.step import Context
-from riskcore.reason import Reason
 
 OUTCOME_INPUTS = frozenset({"realised_default", "realised_transition"})
 
 _EPOCH = date(1970, 1, 1)
-
-
-@dataclass(frozen=True, eq=False)
-class YearlyMatrix:
-    """Without its not-rated column. A row holds numbers of borrowers if `counted`, else shares."""
-
-    period: Period
-    ratings: tuple[str, ...]
-    cells: FloatArray
-    counted: list[bool]
 
 
 @dataclass
@@ -71,7 +57,7 @@ def all_outcomes(
     found = {
         (outcome.period, outcome.move): outcome
         for matrix in loaded.matrices
-        for outcome in matrix_outcomes(matrix.period, matrix.ratings, matrix.cells, matrix.counted)
+        for outcome in matrix_outcomes(matrix)
     }
     found |= {(outcome.period, outcome.move): outcome for outcome in loaded.defaults}
     if spells:
@@ -80,21 +66,10 @@ def all_outcomes(
             if year.end not in loaded.ends:
                 eve, end = (year.start - _EPOCH).days - 1, (year.end - _EPOCH).days
                 moves = moves_between(spells, eve, end)
-                for outcome in matrix_outcomes(year, spells.ratings, moves, [True] * len(moves)):
+                matrix = YearlyMatrix(year, spells.ratings, moves, [True] * len(moves))
+                for outcome in matrix_outcomes(matrix):
                     found[year, outcome.move] = outcome
     return [found[key] for key in sorted(found)]
-
-
-def pooled_matrix(matrices: Sequence[YearlyMatrix], assumed_obligors: int) -> Matrix:
-    """The yearly matrices added up, borrower by borrower."""
-    ratings = matrices[-1].ratings
-    if any(matrix.ratings != ratings for matrix in matrices):
-        raise NotComputable(
-            Reason("yearly_ratings_differ", "its yearly matrices do not all have the same ratings")
-        )
-    cells = [m.cells * np.where(m.counted, 1, assumed_obligors)[:, None] for m in matrices]
-    counted = all(np.all(m.counted | (m.cells.sum(axis=1) == 0)) for m in matrices)
-    return normalise(ratings, 12, np.sum(cells, axis=0), counts=counted)
 
 
 def _read(context: Context) -> dict[str, LoadedOutcomes]:

@@ -10,7 +10,7 @@ from db.queries import credit as stored
 from riskcore.credit.histories import Estimate, Spells, cohort, duration, spells_of
 from riskcore.credit.matrices import Matrix
 from riskcore.credit.models import PAPER_MODELS
-from riskcore.credit.outcomes import Outcome
+from riskcore.credit.outcomes import Outcome, pooled_matrix
 from riskcore.credit.scales import order_ratings, place
 from riskcore.errors import NotComputable
 from riskcore.numeric import derive_seed
@@ -25,7 +25,6 @@ from riskcore.pipeline.steps.credit.outcomes import (
     LoadedOutcomes,
     all_outcomes,
     loaded_outcomes,
-    pooled_matrix,
 )
 from riskcore.reason import Reason, about
 

@@ -6,7 +6,7 @@ from datetime import date
 from db.bulk import Row
 from db.tables.credit import CHANGES, TAILS, factor_diagnostic, volatility_contest
 from riskcore.credit.forecast import factor_seed
-from riskcore.credit.models import PAPER_MODELS, outlook
+from riskcore.credit.models import CALIBRATED_MODELS, outlook
 from riskcore.errors import NotComputable
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Output, Step
@@ -34,7 +34,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
     found = {"historical": list(diagnostics.historical(realised))}
     if long_run := long_run_on(context, day, findings):
         seed = factor_seed(day)
-        for model in (*PAPER_MODELS, "through_cycle"):
+        for model in CALIBRATED_MODELS:
             try:
                 factors = outlook(model, long_run, factors_on(context, day), settings).factors
                 found[model] = list(diagnostics.simulated(factors, settings.tail_paths, seed))
