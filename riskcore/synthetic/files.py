@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from riskcore.market.catalogue import Catalogue
 from riskcore.market.instruments.dap import Dap
 from riskcore.market.instruments.indexed_bond import IndexedBond
 from riskcore.market.series import Series
-from riskcore.synthetic import private
 from riskcore.synthetic.credit import (
     DEFAULTS_HEADER,
     LOAN_BOOK,
@@ -17,9 +17,11 @@ from riskcore.synthetic.credit import (
     TRANSITIONS,
     realised_defaults,
 )
+from riskcore.synthetic.private import DURATIONS
 from riskcore.synthetic.simulation import DAYS, END, INDEX, Simulation, simulate
 
-_DatedRow = tuple[date, *tuple[object, ...]]
+_Table = tuple[str, str, list[tuple[date, *tuple[object, ...]]]]
+"""A file's name, header and rows, each with its date first."""
 _RATE_HEADERS = {"cdi": "cdi_annual_pct", "selic": "selic_annual_pct", "us_rate": "rate_pct"}
 
 
@@ -49,14 +51,14 @@ def write_demo_files(
                 last_day.append(_write(path, header, latest))
             rows = [row for row in rows if row[0] < last]
         history.append(_write(folder / f"synthetic_{name}.csv", header, rows))
-    schedules = private.amortisations(simulation.market.private)
+    schedules = _amortisations(simulation.market.private)
     history.append(_write(folder / "synthetic_amortisations.csv", *schedules))
     return DemoFiles(
         history, last_day, simulation.market.closes.dates.tolist(), sorted(simulation.books)
     )
 
 
-def _tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]]:
+def _tables(simulation: Simulation) -> Iterator[_Table]:
     market = simulation.market
     yield (
         "di1_settlements",
@@ -85,7 +87,7 @@ def _tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]
         ),
     )
     yield from _indexed_tables(simulation)
-    yield from private.tables(market.private)
+    yield from _private_tables(market.private)
     options = {option for premiums in market.premiums.values() for option in premiums}
     terms = {
         option: ("call" if option.is_call else "put", option.expiry(market.business), option.strike)
@@ -128,7 +130,7 @@ def _tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]
         yield "defaults", DEFAULTS_HEADER, defaults
 
 
-def _indexed_tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_DatedRow]]]:
+def _indexed_tables(simulation: Simulation) -> Iterator[_Table]:
     market = simulation.market
     yield (
         "ipca",
@@ -164,6 +166,47 @@ def _indexed_tables(simulation: Simulation) -> Iterator[tuple[str, str, list[_Da
             for day, price in _entries(prices)
         ),
     )
+
+
+def _private_tables(catalogue: Catalogue) -> Iterator[_Table]:
+    yield (
+        "terms",
+        "accrual_start,code,kind,coupon_pct,face_at_issue,maturity,coupon_months,"
+        "issuer,sector,rating",
+        [
+            (
+                *(each.accrual_start, each.code, each.kind, f"{100 * each.coupon:.4f}"),
+                *(f"{each.face:.0f}", each.maturity, each.coupon_months),
+                *(each.issuer, each.sector, each.rating),
+            )
+            for versions in catalogue.terms.values()
+            for each in versions
+        ],
+    )
+    yield (
+        "paper_marks",
+        "date,code,indicative_rate_pct",
+        sorted(
+            (mark.date, mark.code, f"{100 * (mark.rate or 0):.4f}")
+            for marks in catalogue.marks.values()
+            for mark in marks
+        ),
+    )
+    yield (
+        "debenture_indices",
+        "date,index,level,duration_business_days",
+        sorted(
+            (day, name, f"{level:.6f}", DURATIONS[name])
+            for name, (levels, _) in catalogue.indices.items()
+            for day, level in zip(levels.dates.tolist(), levels.values.tolist(), strict=True)
+        ),
+    )
+
+
+def _amortisations(catalogue: Catalogue) -> tuple[str, list[tuple[str, date, float]]]:
+    """The header and the rows of the table of amortisations."""
+    lines = (line for schedule in catalogue.amortisations.values() for line in schedule)
+    return "code,date,amortisation_pct", [(each.code, each.due, 100 * each.share) for each in lines]
 
 
 def _entries(series: Series) -> Iterator[tuple[date, float]]:

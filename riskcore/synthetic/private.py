@@ -1,6 +1,5 @@
 """Credit spreads in the synthetic economy, and a fund that holds paper, swaps, repos and cash."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -22,12 +21,9 @@ from riskcore.synthetic.books import Snapshots
 from riskcore.synthetic.economy import Economy, wander
 
 BOOK = "synthetic_credit_fund"
-_DURATIONS = {IDA_DI: 504, IDA_IPCA: 1260}
+DURATIONS = {IDA_DI: 504, IDA_IPCA: 1260}
 _HELD = {"SYNA11": 40_000, "SYNB12": 8_000, "SYNTHETIC CDB": 15_000, "SYNTHETIC SWAP": -10}
 _REPO_CASH, _CASH = 5e6, 750_000
-
-Table = tuple[str, str, list[tuple[date, *tuple[object, ...]]]]
-"""A file's name, header and rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,51 +62,9 @@ def add_private(market: Market, economy: Economy, rng: np.random.Generator) -> P
     return PrivateMarket(replace(market, private=catalogue, _memo={}), book)
 
 
-def tables(catalogue: Catalogue) -> Iterator[Table]:
-    """The files that a user would load, each row with its date first."""
-    yield (
-        "terms",
-        "accrual_start,code,kind,coupon_pct,face_at_issue,maturity,coupon_months,"
-        "issuer,sector,rating",
-        [
-            (
-                *(each.accrual_start, each.code, each.kind, f"{100 * each.coupon:.4f}"),
-                *(f"{each.face:.0f}", each.maturity, each.coupon_months),
-                *(each.issuer, each.sector, each.rating),
-            )
-            for versions in catalogue.terms.values()
-            for each in versions
-        ],
-    )
-    yield (
-        "paper_marks",
-        "date,code,indicative_rate_pct",
-        sorted(
-            (mark.date, mark.code, f"{100 * (mark.rate or 0):.4f}")
-            for marks in catalogue.marks.values()
-            for mark in marks
-        ),
-    )
-    yield (
-        "debenture_indices",
-        "date,index,level,duration_business_days",
-        sorted(
-            (day, name, f"{level:.6f}", _DURATIONS[name])
-            for name, (levels, _) in catalogue.indices.items()
-            for day, level in zip(levels.dates.tolist(), levels.values.tolist(), strict=True)
-        ),
-    )
-
-
-def amortisations(catalogue: Catalogue) -> tuple[str, list[tuple[str, date, float]]]:
-    """The header and the rows of the table of amortisations."""
-    lines = (line for schedule in catalogue.amortisations.values() for line in schedule)
-    return "code,date,amortisation_pct", [(each.code, each.due, 100 * each.share) for each in lines]
-
-
 def _paper_and_swap(market: Market) -> list[Terms]:
     start, year = market.closes.day(0), market.day.year
-    real_rate = float(bond_curve_on(market, "NTN-B", start).rates(_DURATIONS[IDA_IPCA]))
+    real_rate = float(bond_curve_on(market, "NTN-B", start).rates(DURATIONS[IDA_IPCA]))
     swap_ends = market.business.following(date(year + 2, 1, 1))
     swap_rate = float(market.curves.rates(0, market.business.count(start, swap_ends)))
 
@@ -161,13 +115,13 @@ def _repos(market: Market) -> list[Terms]:
 
 def _indices(market: Market, spread: FloatArray) -> dict[str, DebentureIndex]:
     dates, (days, log_cdi) = market.closes.dates, cdi_index(market)
-    real = REAL_RATE.changes(market, REAL_RATE.at(_DURATIONS[IDA_IPCA]))
+    real = REAL_RATE.changes(market, REAL_RATE.at(DURATIONS[IDA_IPCA]))
     real = np.nancumsum(real + IPCA_SURPRISE.changes(market, IPCA_SURPRISE.factor))
 
     def index(name: str, spreads: FloatArray, riskless: FloatArray) -> DebentureIndex:
         earned = np.append(0, np.cumsum(spreads[:-1] * np.diff(days) / 252))
-        logs = riskless + earned - _DURATIONS[name] / 252 * (spreads - spreads[0])
-        durations = np.full(len(dates), float(_DURATIONS[name]))
+        logs = riskless + earned - DURATIONS[name] / 252 * (spreads - spreads[0])
+        durations = np.full(len(dates), float(DURATIONS[name]))
         return DebentureIndex(
             Series(dates, (1000 * np.exp(logs)).round(6)), Series(dates, durations)
         )
