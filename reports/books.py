@@ -73,22 +73,24 @@ def book_pages(brief: Brief, shown: Sequence[Record], since: date) -> Iterator[B
         if name in days:
             chart = backtest_chart(_, name, days[name], lights[name], brief.copom_days, exposed)
         yield BookPage(
-            standing,
-            chart,
-            tests.get(name),
-            verdicts(_, tests.get(name)),
-            ranked_on,
-            _ranking(_, ranking[name], books.model),
-            grouped((row for row in ranking[name] if row["rank"] is None), "detail"),
-            _exposure(_, exposed) if name in diagnosed else None,
-            is_exposed,
-            _positions(_, positions[name], standing["is_group"]),
-            _dv01(_, dv01[name]),
-            _other_factors(_, sensitivities[name]),
-            _stress(_, stress[name]),
-            list(dict.fromkeys(row["detail"] for row in stress[name] if row["detail"])),
-            _exceptions(_, register[name][::-1][:_MOST_EXCEPTIONS]),
-            max(len(register[name]) - _MOST_EXCEPTIONS, 0),
+            standing=standing,
+            chart=chart,
+            backtest=tests.get(name),
+            verdicts=verdicts(_, tests.get(name)),
+            ranked_on=ranked_on,
+            ranking=_ranking(_, ranking[name], books.model),
+            unranked=grouped((row for row in ranking[name] if row["rank"] is None), "detail"),
+            exposure=_exposure(_, exposed) if name in diagnosed else None,
+            is_exposed=is_exposed,
+            positions=_positions(_, positions[name], standing["is_group"]),
+            dv01=_dv01(_, dv01[name]),
+            other_factors=_other_factors(_, sensitivities[name]),
+            stress=_stress(_, stress[name]),
+            stress_doubts=list(
+                dict.fromkeys(row["detail"] for row in stress[name] if row["detail"])
+            ),
+            exceptions=_exceptions(_, register[name][::-1][:_MOST_EXCEPTIONS]),
+            earlier_exceptions=max(len(register[name]) - _MOST_EXCEPTIONS, 0),
         )
 
 

@@ -60,13 +60,13 @@ def trace(brief: Brief) -> Trace:
     if lead and charges:
         charges.append({**lead, "risk_class": "all classes", "strong": True})
     return Trace(
-        lead,
-        Table(_factor(_), sorted(largest, key=_in_order)).without_empty_columns(),
-        len(factors) - len(largest),
-        Table(_bucket(_), buckets),
-        Table(_charge(_), charges),
-        Table([who, *_total(_)], totals).without_empty_columns(),
-        sheets if totals else [],
+        lead=lead,
+        factors=Table(_factor(_), sorted(largest, key=_in_order)).without_empty_columns(),
+        factors_left_out=len(factors) - len(largest),
+        buckets=Table(_bucket(_), buckets),
+        charges=Table(_charge(_), charges),
+        totals=Table([who, *_total(_)], totals).without_empty_columns(),
+        sheets=sheets if totals else [],
     )
 
 

@@ -157,15 +157,15 @@ class _Layout:
             fatal = 0.001 * np.exp(common[..., :1]) + 0.02 * np.exp(common[..., 1:]) * rate
             variance_drag = drags / band
         return Borrowers(
-            expit(ratios),
-            starts,
-            beta,
-            volatility,
-            rate,
-            size,
-            fatal,
-            variance_drag,
-            self._extended,
+            thresholds=expit(ratios),
+            debt_to_value=starts,
+            beta=beta,
+            firm_volatility=volatility,
+            jump_rate=rate,
+            jump_size=size,
+            default_jump_rate=fatal,
+            variance_drag=variance_drag,
+            extended=self._extended,
         )
 
     def _ratios(self, gaps: FloatArray) -> FloatArray:

@@ -72,18 +72,20 @@ def estimate(realised: Realised, settings: CreditSettings) -> LongRun:
 
     pairs = (realised.covariances / scale)[:, *np.triu_indices(len(variance), 1)]
     return LongRun(
-        realised.names,
-        variance,
-        correlation,
-        repair,
-        np.array([series.values.mean() for series in rates]),
-        np.array([_mean_reversion(series) for series in rates]),
-        growth[len(rates) :],
-        persistence,
-        rmse,
-        matched(np.ones_like(persistence)),
-        matched(persistence),
-        float(DECAYS[np.sum([_squared_errors(column) for column in pairs.T], axis=0).argmin()]),
+        names=realised.names,
+        variance=variance,
+        correlation=correlation,
+        correlation_repair=repair,
+        mean_rate=np.array([series.values.mean() for series in rates]),
+        mean_reversion=np.array([_mean_reversion(series) for series in rates]),
+        growth=growth[len(rates) :],
+        persistence=persistence,
+        rmse_decay=rmse,
+        matched_decay=matched(np.ones_like(persistence)),
+        reverting_decay=matched(persistence),
+        correlation_decay=float(
+            DECAYS[np.sum([_squared_errors(column) for column in pairs.T], axis=0).argmin()]
+        ),
     )
 
 

@@ -226,14 +226,14 @@ class _Fitter:
         found = estimates(likelihood, point) if source == "estimated" else _given(model)
         value = likelihood.log_likelihood(point)
         return Fit(
-            fitted,
-            source,
-            anchor,
-            len(sample),
-            len(sample.quotes.moves) if sample.quotes else 0,
-            value if math.isfinite(value) else None,
-            found,
-            self._residuals(fitted, sample),
+            fitted=fitted,
+            source=source,
+            anchor=anchor,
+            observations=len(sample),
+            option_days=len(sample.quotes.moves) if sample.quotes else 0,
+            log_likelihood=value if math.isfinite(value) else None,
+            estimates=found,
+            residuals=self._residuals(fitted, sample),
         )
 
     def _pinned(self, model: AffineModel) -> Fit:
@@ -256,14 +256,14 @@ class _Fitter:
             extension=self._extension,
         )
         return Fit(
-            fitted,
-            "pinned",
-            None,
-            len(sample) if sample else 0,
-            len(sample.quotes.moves) if sample and sample.quotes else 0,
-            value if math.isfinite(value) else None,
-            _given(model),
-            self._residuals(fitted, sample) if sample else (),
+            fitted=fitted,
+            source="pinned",
+            anchor=None,
+            observations=len(sample) if sample else 0,
+            option_days=len(sample.quotes.moves) if sample and sample.quotes else 0,
+            log_likelihood=value if math.isfinite(value) else None,
+            estimates=_given(model),
+            residuals=self._residuals(fitted, sample) if sample else (),
         )
 
     def _residuals(self, fitted: FittedModel, sample: Sample) -> tuple[Residual, ...]:

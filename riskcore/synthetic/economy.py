@@ -112,13 +112,13 @@ def simulate_economy(days: int, end: date, rng: np.random.Generator) -> Economy:
     cdi = np.round(policy - _CDI_BELOW_POLICY, 4)[dates.searchsorted(accruing, "right") - 1]
     since = np.maximum(np.arange(days) - crisis + 1, 0)
     return Economy(
-        dates,
-        Series(accruing, cdi),
-        factors,
-        variances,
-        shocks[:, 0],
-        np.exp(-since / 60) - np.exp(-since / 3),
-        schedule[coming[:, None] + np.arange(ahead)] - today[:, None],
+        dates=dates,
+        cdi=Series(accruing, cdi),
+        factors=factors,
+        variance=variances,
+        shock=shocks[:, 0],
+        stress=np.exp(-since / 60) - np.exp(-since / 3),
+        to_meetings=schedule[coming[:, None] + np.arange(ahead)] - today[:, None],
     )
 
 

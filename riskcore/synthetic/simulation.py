@@ -67,14 +67,14 @@ def simulate(days: int = DAYS, end: date = END) -> Simulation:
     }
     expiring = [each for each in settled if each.business_days == 1]
     market = Market(
-        calendars(),
-        curves.closes,
-        curves,
-        {"cdi": economy.cdi, INDEX: index, **credit.factor_series(economy, rng("factors"))},
-        bond_rates,
-        quotes.premiums(economy, curves, index, held, rng("options")),
-        meetings(calendars()),
-        Series(
+        calendars=calendars(),
+        closes=curves.closes,
+        curves=curves,
+        series={"cdi": economy.cdi, INDEX: index, **credit.factor_series(economy, rng("factors"))},
+        bond_rates=bond_rates,
+        premiums=quotes.premiums(economy, curves, index, held, rng("options")),
+        meetings=meetings(calendars()),
+        expiring=Series(
             np.array([each.day for each in expiring], dtype="datetime64[D]"),
             np.array([each.price for each in expiring]),
         ),
