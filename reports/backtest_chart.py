@@ -13,6 +13,7 @@ from db.bulk import Record
 from reports import charts
 from reports.charts import BLUE, INK, MUTED, RED, Values, positions, values
 from reports.language import Language
+from reports.verdicts import WINDOW
 
 _SPLIT = 0.7
 
@@ -102,7 +103,7 @@ def _marks(
 def _zones(axes: Axes, _: Language, lights: Sequence[Record]) -> None:
     x = positions([row["date"] for row in lights])
     counts, yellow, red = (values(lights, n) for n in ("exceptions", "yellow_from", "red_from"))
-    short = values(lights, "observations") < 250
+    short = values(lights, "observations") < WINDOW
     top = max(counts.max() + 1, red.max() + 5)
     # Each day's bands run to the next day, and the last day's a little beyond.
     edges = np.append(x, x[-1] + 1)

@@ -10,8 +10,7 @@ import sqlalchemy as sa
 from db.bulk import Record
 from db.queries import report as stored
 from db.queries.inputs import StoredInput
-from db.queries.report_books import book_names, models_run
-from db.queries.report_groups import members
+from db.queries.report_books import book_names, members, models_run
 from reports.language import Language, local_time
 from reports.portfolios import Portfolios
 from reports.tree import Tree

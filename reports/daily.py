@@ -9,14 +9,14 @@ from reports.market import market_page
 from reports.overview import overview
 from reports.page import render
 from reports.table import grouped
+from reports.verdicts import WINDOW
 
-_WINDOW = 250
 _MONTH = 21
 
 
 def daily_report(brief: Brief) -> str:
     # Where days are missing, the traffic light's window starts that much earlier.
-    since = min(brief.trading_days[-_WINDOW], brief.dates_run[-_WINDOW:][0])
+    since = min(brief.trading_days[-WINDOW], brief.dates_run[-WINDOW:][0])
     since = max(since, brief.trading_days[0])
     days = grouped(brief.books.days(brief.trading_days[-_MONTH], brief.day))
     opened = opening(brief)

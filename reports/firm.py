@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from db.bulk import Record
-from db.queries import report_groups
-from db.queries.report_books import firm_var
+from db.queries import report_books
 from reports.brief import Brief
 from reports.tree import FIRM, Node
 from reports.verdicts import joint_verdict
@@ -97,11 +96,12 @@ def opening(brief: Brief) -> Opening:
 
     rows, lead = brief.tree.rows(figures, worst_first), brief.tree.lead
     is_firm = lead is not None and (lead.name, lead.is_group) == (FIRM, True)
-    quarters = report_groups.quarters(brief.connection, brief.first, brief.day) if is_firm else []
+    quarters = report_books.quarters(brief.connection, brief.first, brief.day) if is_firm else []
     for quarter in quarters:
         months = _month(brief.day) - _month(quarter["applies_from"])
         quarter["in_force"] = quarter["applies_from"] <= brief.day and months < 3
-    total = None if lead or "groups" in brief.settings else firm_var(brief.connection, brief.day)
+    was_run_without_groups = not lead and "groups" not in brief.settings
+    total = report_books.firm_var(brief.connection, brief.day) if was_run_without_groups else None
     if total and total["model"] != brief.books.model:
         total = None
     return Opening(rows, rows[0] if lead else None, quarters, total)

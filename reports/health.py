@@ -9,7 +9,6 @@ from db.queries import report as stored
 from db.queries.inputs import last_dates
 from reports.brief import Brief
 from reports.language import Language
-from reports.left_out import left_out
 from reports.table import Column, Table, grouped
 
 _GRACE = {"daily": 0, "lagging": 5, "monthly": 60}
@@ -43,7 +42,7 @@ def health(brief: Brief, since: date, days: Mapping[str, Sequence[Record]]) -> H
     outcomes.sort(key=lambda outcome: order.get(outcome["step"], len(order)))
     held = stored.quarantined(connection, since, brief.last)
     notices = [*_outdated(brief, since), *_troubles(brief, outcomes, "failed")]
-    notices += [Notice("flagged", text) for text in left_out(brief)]
+    notices += [Notice("flagged", text) for text in _left_out(brief)]
     if late := [row for row in inputs if row["state"] == "late"]:
         listed = "; ".join(f"{_.word(row['name'])} ({_.date(row['date'])})" for row in late)
         notices.append(Notice("late", _("Stale, with the last date: {inputs}.", inputs=listed)))
@@ -96,6 +95,16 @@ def _inputs(brief: Brief) -> list[Record]:
             row["behind"] = behind if last >= brief.trading_days[0] else None
         rows.append(row)
     return rows
+
+
+def _left_out(brief: Brief) -> Iterator[str]:
+    """The books with the largest share left out, and a count of the rest."""
+    _ = brief.language
+    books = brief.books.on("left_out", brief.day, "share DESC, portfolio")
+    for book in books[:_LISTED]:
+        yield _("Not valued: {reason}.", reason=_.reason(book["detail"]))
+    if len(books) > _LISTED:
+        yield _("{count} more books have holdings that are not valued.", count=len(books) - _LISTED)
 
 
 def _without_actual(brief: Brief, days: Mapping[str, Sequence[Record]]) -> Iterator[Notice]:

@@ -15,6 +15,7 @@ from reports.table import Column, Table
 _LARGE_MOVE = 0.2
 """The relative change in a book's VaR that is worth a line."""
 _TENORS = (252, 1260)
+_GRAVEST_FIRST = ("red", "yellow", "green", "")
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def overview(brief: Brief, opening: Opening, days: Mapping[str, Sequence[Record]
         for row in opening.by_urgency
         for notice in _changes(_, row, before.get(row["portfolio"]))
     ]
-    changes.sort(key=lambda notice: ("red", "yellow", "green", "").index(notice.signal))
+    changes.sort(key=lambda notice: _GRAVEST_FIRST.index(notice.signal))
     columns = _columns(_, any(row["doubt"] for row in rows))
     return Overview(
         Table(columns, opening.first_screen),
@@ -88,7 +89,7 @@ def _changes(_: Language, now: Record, then: Record | None) -> Iterator[Notice]:
     if now.get("status") == "failed":
         parts.append(("red", _("today's VaR failed")))
     if parts:
-        gravest = next(s for s in ("red", "yellow", "green", "") if any(s == p for p, _t in parts))
+        gravest = min((signal for signal, _text in parts), key=_GRAVEST_FIRST.index)
         yield Notice(gravest, "; ".join(text for _s, text in parts) + ".", now["portfolio"])
 
 

@@ -14,7 +14,7 @@ from reports import regulatory_tables as columns
 from reports.backtest_chart import backtest_chart
 from reports.brief import Brief
 from reports.credit_backtest import credit_backtests
-from reports.firm import opening
+from reports.firm import WORST_FIRST, opening
 from reports.health import health
 from reports.language import Language
 from reports.page import render
@@ -155,9 +155,7 @@ class Regulatory:
             "period_hypothetical": sum(row["on_hypothetical"] for row in days),
             "period_actual": sum(row["on_actual"] for row in days) if has_actual else None,
             "unexplained": sum(row["explanation"] is None for row in register),
-            "worst_zone": next(
-                (z for z in ("red", "yellow", "short", "green") if z in zones), None
-            ),
+            "worst_zone": next((z for z in WORST_FIRST if z in zones), None),
         }
 
     def _total(self, ends: Sequence[Record]) -> list[Record]:

@@ -6,7 +6,8 @@ from db.bulk import Record
 from reports.language import Language
 from reports.table import Column, Table
 
-_YEAR = 250
+WINDOW = 250
+"""The trading days of a full backtest."""
 
 
 def findings(_: Language) -> dict[str, tuple[str, str, str]]:
@@ -58,7 +59,7 @@ def findings(_: Language) -> dict[str, tuple[str, str, str]]:
 def joint_verdict(row: Record) -> str | None:
     """A pass on under 250 days says little, so like the zone it is not shown as one."""
     verdict: str | None = row.get("verdict")
-    return "short" if verdict == "passed" and (row["observations"] or 0) < _YEAR else verdict
+    return "short" if verdict == "passed" and (row["observations"] or 0) < WINDOW else verdict
 
 
 def verdicts(_: Language, backtest: Record | None) -> Table:

@@ -42,6 +42,23 @@ def book_names(connection: sa.Connection, day: date) -> list[str]:
     return [row["portfolio"] for row in records(connection, query, day=day)]
 
 
+def members(connection: sa.Connection, day: date) -> list[Record]:
+    return records(connection, "SELECT * FROM risk.group_member WHERE date = %(day)s", day=day)
+
+
+def quarters(connection: sa.Connection, first: date, last: date) -> list[Record]:
+    """The firm's multipliers from the one in force on `first` to the last one fixed by `last`."""
+    return records(
+        connection,
+        """
+        SELECT * FROM risk.quarter_multiplier
+        WHERE date <= %(last)s AND applies_from + interval '3 months' >= %(first)s ORDER BY date
+        """,
+        first=first,
+        last=last,
+    )
+
+
 def firm_var(connection: sa.Connection, day: date) -> Record | None:
     query = "SELECT * FROM risk.firm_var WHERE date = %(day)s AND horizon = 1 AND level = 0.99"
     return next(iter(records(connection, query, day=day)), None)
