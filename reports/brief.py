@@ -33,8 +33,8 @@ class Brief:
     steps: Sequence[str]
     """In the order of a day."""
     inputs: Sequence[StoredInput]
-    market_risk_inputs: Sequence[StoredInput]
-    """Those that VaR and P&L read."""
+    regulatory_inputs: Sequence[StoredInput]
+    """Those behind the regulatory report's figures, whose files it lists."""
     stale_dates: Sequence[date]
     """The dates with a result that is older than a change to its inputs."""
     label: str

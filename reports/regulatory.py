@@ -9,7 +9,6 @@ from markupsafe import Markup
 
 from db.bulk import Record
 from db.queries import report as stored
-from db.queries.inputs import source_files
 from reports import regulatory_tables as columns
 from reports.backtest_chart import backtest_chart
 from reports.brief import Brief
@@ -78,7 +77,7 @@ class Regulatory:
         self.credit = credit_backtests(brief)
         self.runs = Table(columns.runs(_), stored.runs(brief.connection, first, last))
         self.files = Table(
-            columns.files(_), source_files(brief.connection, brief.market_risk_inputs, last)
+            columns.files(_), stored.input_files(brief.connection, brief.regulatory_inputs, last)
         )
 
     def page(self) -> str:

@@ -1,13 +1,14 @@
 """The snapshot that a report reads, its dates, and the state of the data behind it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 
 import sqlalchemy as sa
 
 from db.bulk import Record, records
-from db.schema import AS_OF
+from db.queries.inputs import StoredInput
+from db.schema import AS_OF, current
 
 
 @contextmanager
@@ -81,6 +82,34 @@ def runs(connection: sa.Connection, first: date, last: date) -> list[Record]:
         ) used ON run_id = run.id ORDER BY run.id
         """,
         first=first,
+        last=last,
+    )
+
+
+def input_files(
+    connection: sa.Connection, inputs: Sequence[StoredInput], last: date
+) -> list[Record]:
+    """The files behind the inputs' rows up to `last`, those with the latest data first.
+
+    Terms, schedules and matrices count from their as-of date. A file's first or last date is null
+    where it has none, and so applies on every date.
+    """
+    parts = []
+    for each in inputs:
+        day = "as_of" if "as_of" in each.table.c else each.date_column
+        parts.append(
+            f"SELECT file_id, {day} AS date FROM risk.{each.table.name}_versions t "
+            f"WHERE {each.rows} AND {day} <= %(last)s AND {current('t')}"
+        )
+    return records(
+        connection,
+        f"""
+        SELECT f.*, first_date, last_date, rows FROM risk.source_file f JOIN (
+            SELECT file_id, nullif(min(date), '0001-01-01') AS first_date,
+                   nullif(max(date), '0001-01-01') AS last_date, count(*) AS rows
+            FROM ({" UNION ALL ".join(parts)}) counted GROUP BY file_id
+        ) used ON file_id = f.id ORDER BY last_date DESC NULLS LAST, f.id
+        """,
         last=last,
     )
 

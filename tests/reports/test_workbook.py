@@ -60,6 +60,17 @@ def test_the_firm_and_every_step_of_rwa_sens_have_sheets_of_their_own(world):
         assert sorted(row[title] for row in records(book[sheet])) == pytest.approx(stored)
 
 
+def test_the_input_files_include_those_of_credit_and_those_with_no_date(world):
+    listed = {
+        row["File"]: row for row in records(openpyxl.load_workbook(world.workbook)["Input files"])
+    }
+    assert listed["synthetic_ibovespa.csv"]["To"].date() == world.days[-1]
+    # The matrix has no as-of date, and every amortisation falls due after the period.
+    for name in ("synthetic_ratings.csv", "synthetic_amortisations.csv"):
+        assert (listed[name]["From"], listed[name]["To"]) == (None, None)
+    assert "synthetic_loans.csv" not in listed
+
+
 def test_no_cell_is_a_formula_and_every_sheet_is_labelled(world):
     book = openpyxl.load_workbook(world.workbook)
     every = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
