@@ -20,7 +20,7 @@ FOLDER = Path(reports.__file__).parent
 
 
 def words(name):
-    """Those of a file, with those of any area that has its own, such as stored_credit.pt.toml."""
+    """Those of a file, and of any other of its kind and language, which the loader also reads."""
     paths = FOLDER.glob("words/" + name.replace(".", "*.", 1))
     return {k: v for path in paths for k, v in tomllib.loads(path.read_text("utf-8")).items()}
 
