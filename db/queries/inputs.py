@@ -1,14 +1,14 @@
 """What the database holds of each input. The pipeline declares the inputs and passes them in."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from db.bulk import Record, fetch, records
-from db.schema import COUNTS, current
+from db.bulk import fetch
+from db.schema import COUNTS
 
 Cadence = Literal["daily", "lagging", "monthly", "snapshot", "occasional"]
 
@@ -83,24 +83,3 @@ def loaded_days(
         f"AND {stored.date_column} BETWEEN %(first)s AND %(last)s"
     )
     return {day for (day,) in fetch(connection, query, first=first, last=last)}
-
-
-def source_files(
-    connection: sa.Connection, inputs: Sequence[StoredInput], last: date
-) -> list[Record]:
-    """The files behind the inputs' rows up to `last`, those with the latest data first."""
-    parts = [
-        f"SELECT file_id, {each.date_column} AS date FROM risk.{each.table.name}_versions t "
-        f"WHERE {each.rows} AND {each.date_column} <= %(last)s AND {current('t')}"
-        for each in inputs
-    ]
-    return records(
-        connection,
-        f"""
-        SELECT f.*, first_date, last_date, rows FROM risk.source_file f JOIN (
-            SELECT file_id, min(date) AS first_date, max(date) AS last_date, count(*) AS rows
-            FROM ({" UNION ALL ".join(parts)}) counted GROUP BY file_id
-        ) used ON file_id = f.id ORDER BY last_date DESC, f.id
-        """,
-        last=last,
-    )

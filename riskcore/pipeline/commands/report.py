@@ -28,6 +28,8 @@ from riskcore.pipeline.workspace.report_settings import LanguageCode
 
 _LONGEST_EXPLANATION = 4000
 _LOOK_BACK = timedelta(400)
+_REGULATORY_STEPS = ("var", "pnl", "rwa_sens", "credit_backtest")
+"""Between them they read every input of the regulatory report."""
 
 
 def write_daily(
@@ -135,8 +137,8 @@ def _brief(
             copom_days={meeting.reaction for meeting in meetings},
             steps=list(STEPS),
             inputs=list(INPUTS.values()),
-            market_risk_inputs=inputs_logged_as(
-                step_named("var").inputs | step_named("pnl").inputs
+            regulatory_inputs=inputs_logged_as(
+                {name for step in _REGULATORY_STEPS for name in step_named(step).inputs}
             ),
             stale_dates=sorted({day for step in STEPS for day in staleness.stale_dates(step)}),
             label=settings.label,
