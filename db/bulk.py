@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import NoneType
 from typing import Any, cast
 
 import psycopg
@@ -16,6 +17,10 @@ Record = dict[str, Any]
 """A row that was read, by column."""
 
 
+def _as_given(value: object) -> object:
+    return value
+
+
 def _plain_json(value: object) -> object:
     return json.loads(json.dumps(value, sort_keys=True, allow_nan=False))
 
@@ -27,8 +32,8 @@ _TYPES: dict[type, tuple[str, Callable[[Any], object]]] = {
     sa.Integer: ("int4", int),
     sa.BigInteger: ("int8", int),
     sa.Boolean: ("bool", bool),
-    sa.Date: ("date", lambda value: value),
-    sa.DateTime: ("timestamptz", lambda value: value),
+    sa.Date: ("date", _as_given),
+    sa.DateTime: ("timestamptz", _as_given),
     sa.LargeBinary: ("bytea", bytes),
     JSONB: ("jsonb", _plain_json),
     ARRAY: ("float8[]", lambda values: [float(value) for value in values]),
@@ -40,15 +45,24 @@ def driver(connection: sa.Connection) -> psycopg.Connection[Any]:
     return cast(psycopg.Connection[Any], connection.connection.driver_connection)
 
 
-def to_columns(table: sa.Table, names: Sequence[str], rows: Sequence[Row]) -> list[list[object]]:
-    """Plain Python values, column by column. A row may leave out a column that allows null."""
+def to_columns(
+    table: sa.Table, names: Sequence[str], rows: Sequence[Row], texts: set[str] | None = None
+) -> list[list[object]]:
+    """Plain Python values, column by column. A row may leave out a column that allows null.
+
+    `texts` receives each value that is of a subclass of `str`, as it was given.
+    """
     if unknown := set().union(*rows) - set(names):
         raise KeyError(f"{table.name} has no column {sorted(unknown)}")
     columns = []
     for name in names:
         convert = _TYPES[type(table.c[name].type)][1]
         values = [row.get(name) for row in rows]
-        columns.append([None if value is None else convert(value) for value in values])
+        if convert is not _as_given and not set(map(type, values)) <= {convert, NoneType}:
+            if texts is not None and convert is str:
+                texts.update(v for v in values if isinstance(v, str) and type(v) is not str)
+            values = [None if value is None else convert(value) for value in values]
+        columns.append(values)
     return columns
 
 

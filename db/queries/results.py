@@ -6,14 +6,14 @@ import pickle
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import repeat
+from itertools import chain, repeat
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
 from db.bulk import Row, copy, fetch, to_columns
-from db.schema import COUNTS
+from db.schema import COUNTS, metadata
 from db.schema import current as is_current
 from db.tables.lineage import result, run
 
@@ -32,29 +32,55 @@ class Stored:
 
 
 @dataclass(frozen=True)
-class Content:
-    """A result's status and rows, ready for COPY, with the hash that tells if they are new."""
+class Packed:
+    """Some rows of a result, ready for COPY, in a form that is compact and quick to pass on."""
 
-    status: str
-    detail: str | None
-    columns: Mapping[sa.Table, list[list[object]]]
-    digest: str
+    tables: Mapping[str, bytes]
+    """The columns, pickled, by their table's key."""
+    texts: frozenset[str]
+    """The values that were of a subclass of `str`, as they were given."""
 
     @staticmethod
-    def of(
-        status: str, detail: str | None, rows: Mapping[sa.Table, Sequence[Row]], settings: str
-    ) -> "Content":
-        columns = {
-            table: to_columns(table, _names(table)[1:], held)
+    def of(rows: Mapping[sa.Table, Sequence[Row]]) -> "Packed":
+        texts: set[str] = set()
+        tables = {
+            table.key: _pickled(to_columns(table, _names(table)[1:], held, texts))
             for table, held in rows.items()
             if held
         }
-        buffer = io.BytesIO()
-        pickler = pickle.Pickler(buffer, protocol=4)
-        pickler.fast = True  # no memo, so equal values give equal bytes
-        tables = sorted((table.name, values) for table, values in columns.items())
-        pickler.dump((status, detail and str(detail), settings, tables))
-        return Content(status, detail, columns, hashlib.sha256(buffer.getvalue()).hexdigest()[:32])
+        return Packed(tables, frozenset(texts))
+
+
+@dataclass(frozen=True)
+class Content:
+    """A result's status and rows, with the hash that tells if they are new."""
+
+    status: str
+    detail: str | None
+    parts: Sequence[Packed]
+    digest: str
+
+    @staticmethod
+    def of(status: str, detail: str | None, parts: Sequence[Packed], settings: str) -> "Content":
+        digest = hashlib.sha256(_pickled((status, detail and str(detail), settings)))
+        for part in parts:
+            for key, columns in sorted(part.tables.items()):
+                digest.update(key.encode())
+                digest.update(columns)
+        return Content(status, detail, parts, digest.hexdigest()[:32])
+
+    @property
+    def texts(self) -> list[str | None]:
+        """The detail, and the `texts` of every part."""
+        return [self.detail, *(text for part in self.parts for text in part.texts)]
+
+
+def _pickled(value: object) -> bytes:
+    buffer = io.BytesIO()
+    pickler = pickle.Pickler(buffer, protocol=4)
+    pickler.fast = True  # no memo, so equal values give equal bytes
+    pickler.dump(value)
+    return buffer.getvalue()
 
 
 def current(connection: sa.Connection, step: str, day: date) -> dict[str, Stored]:
@@ -175,14 +201,18 @@ def supersede(
     ]
     names = _names(result)
     copy(connection, result, names, zip(*to_columns(result, names, headers), strict=True))
-    for table in dict.fromkeys(table for _, content in new for table in content.columns):
-        rows = (
-            row
-            for (version, _), (_, content) in zip(stamps, new, strict=True)
-            if table in content.columns
-            for row in zip(repeat(version), *content.columns[table])
+    parts = [
+        (version, part.tables)
+        for (version, _), (_, content) in zip(stamps, new, strict=True)
+        for part in content.parts
+    ]
+    for key in dict.fromkeys(key for _, tables in parts for key in tables):
+        rows = chain.from_iterable(
+            zip(repeat(version), *pickle.loads(tables[key]))
+            for version, tables in parts
+            if key in tables
         )
-        copy(connection, table, _names(table), rows)
+        copy(connection, metadata.tables[key], _names(metadata.tables[key]), rows)
 
 
 def _names(table: sa.Table) -> list[str]:

@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from riskcore.errors import NotComputable
 from riskcore.reason import Reason
 from riskcore.var.book import Book, net
-from riskcore.var.revaluation import AgedBook
 
 FIRM = "firm"
 
@@ -51,20 +50,6 @@ class Tree:
             group: net(position for name in names for position in books[name].items())
             for group, names in self.books.items()
         }
-
-
-def part_of(whole: AgedBook, book: Book) -> AgedBook:
-    """`book` as it counts within `whole`, so that the P&L of the parts adds up to the whole's.
-
-    A scenario counts a margin over CDI only for a position that pays it. Whether it does depends
-    on the net position: a book that is short an LFT pays nothing if the group is long of it.
-    """
-    legs = {each: whole.legs[each] for each in book}
-    for each, own in legs.items():
-        if own.margin:
-            is_paid = whole.book.get(each, 0.0) * own.margin < 0
-            legs[each] = replace(own, carry=own.carry + own.margin * is_paid, margin=0.0)
-    return AgedBook(book, legs)
 
 
 def ancestors(name: str, parents: Mapping[str, str]) -> list[str]:

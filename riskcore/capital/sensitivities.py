@@ -28,7 +28,7 @@ from riskcore.capital.resolution import (
 )
 from riskcore.errors import NotComputable
 from riskcore.market.factors.di import DI
-from riskcore.market.factors.family import BASIS_POINT, REGULATORY_VERTICES
+from riskcore.market.factors.family import BASIS_POINT, REGULATORY_VERTICES, vertex_shares
 from riskcore.market.factors.registry import family_of
 from riskcore.market.instruments.instrument import Instrument
 from riskcore.market.legs import Factor
@@ -153,7 +153,7 @@ class _Unit:
         """The underlying is an index that ends with the option."""
 
         def moves(factor: Factor) -> FloatArray:
-            rises = _shares(factor.business_days, REGULATORY_VERTICES)
+            rises = vertex_shares(factor.business_days, REGULATORY_VERTICES)
             return family_of(factor).bump(self._market, factor, rises)
 
         if not (factors := self._by_class["volatility"]):
@@ -176,7 +176,7 @@ class _Unit:
     ) -> _Found:
         def moves(factor: Factor) -> FloatArray:
             parallel = np.array([shock, -shock]) / BASIS_POINT
-            rises = np.append(_shares(factor.business_days, vertices), parallel)
+            rises = np.append(vertex_shares(factor.business_days, vertices), parallel)
             if _is_real(factor):
                 rises /= self._growth(factor)[1]
             return family_of(factor).bump(self._market, factor, rises)
@@ -219,11 +219,3 @@ class _Unit:
 
 def _is_real(factor: Factor) -> bool:
     return family_of(factor).risk_class == "inflation"
-
-
-def _shares(business_days: int, vertices: Sequence[int]) -> FloatArray:
-    """How much of a bump at each vertex reaches a tenor. The shares add up to one."""
-    places = np.arange(len(vertices))
-    return np.asarray(
-        np.maximum(1 - np.abs(places - np.interp(business_days, vertices, places)), 0)
-    )

@@ -1,5 +1,6 @@
 """The `riskcore` command."""
 
+import gc
 import logging
 import os
 import sys
@@ -47,6 +48,7 @@ for _name, _target in _COMMANDS.items():
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # Rows are made by the million, and few of them in cycles.
     log = logging.getLogger("riskcore")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.DEBUG if os.environ.get("RISKCORE_DEBUG") else logging.INFO)

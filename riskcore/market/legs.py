@@ -47,15 +47,6 @@ class CashFlow(NamedTuple):
     loadings: Loadings
 
 
-def growth(loadings: Loadings, moves: Moves) -> FloatArray:
-    """exp(Σ loading · move) − 1: the relative change in the value of a cash flow."""
-    (factor, loading), *others = loadings
-    exponent = loading * moves[factor]
-    for factor, loading in others:
-        exponent += loading * moves[factor]
-    return np.expm1(exponent)
-
-
 @dataclass(frozen=True, eq=False)
 class BlackOption:
     """A European option on an index that accrues interest, repriced by Black's formula.
@@ -129,3 +120,15 @@ class Legs:
             [factor for flow in self.flows for factor, _ in flow.loadings]
             + [factor for option in self.options for factor in option.factors]
         )
+
+    @cached_property
+    def deltas(self) -> dict[Factor, float]:
+        """The slope of the value in each factor."""
+        slopes = dict.fromkeys(sorted(self.factors), 0.0)
+        for value, loadings in self.flows:
+            for factor, loading in loadings:
+                slopes[factor] += value * loading
+        for option in self.options:
+            for factor, delta in option.deltas.items():
+                slopes[factor] += delta
+        return slopes

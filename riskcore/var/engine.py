@@ -6,7 +6,7 @@ from importlib import import_module
 
 import numpy as np
 
-from riskcore.market.instruments.instrument import Instrument
+from riskcore.market.instruments.instrument import Instrument, Mark
 from riskcore.market.legs import Legs
 from riskcore.market.snapshot import Market
 from riskcore.models.fit import FittedModel
@@ -38,6 +38,7 @@ class Engine:
         self.changes = FactorChanges(market)
         self._closes: dict[int, tuple[DateArray, int]] = {}
         self._histories: dict[int, History] = {}
+        self._marks: dict[Instrument, Mark] = {}
         self._legs: dict[int, dict[Instrument, Legs]] = {}
 
     @property
@@ -71,9 +72,14 @@ class Engine:
                 legs[instrument] = instrument.legs(self.market, business_days)
         return AgedBook(book, legs)
 
+    def mark(self, instrument: Instrument) -> Mark:
+        if (mark := self._marks.get(instrument)) is None:
+            mark = self._marks[instrument] = instrument.mark(self.market)
+        return mark
+
     def stale_marks(self, book: Book) -> list[str]:
         """The doubts about the book's marks: the first few, and a count of the rest."""
-        doubts = [doubt for each in book if (doubt := each.mark(self.market).doubt)]
+        doubts = [doubt for each in book if (doubt := self.mark(each).doubt)]
         if (others := len(doubts) - _DOUBTS_LISTED) > 1:
             more = Reason("more_stale_marks", "{count} more marks are not fresh", count=others)
             return [*doubts[:_DOUBTS_LISTED], more]

@@ -14,21 +14,21 @@ their moves at random. So each option's own first-order P&L adds its square to x
 has a filter apart from the rates and spreads.
 """
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
 from riskcore.market.copom import reactions
 from riskcore.market.factors.family import Momentum
 from riskcore.market.factors.registry import family_of
-from riskcore.market.legs import Factor
+from riskcore.market.legs import BlackOption, Factor, Legs
 from riskcore.numeric import FloatArray, IntArray, kernel
 from riskcore.var.book import Book
 from riskcore.var.engine import Engine, Model, Request
 from riskcore.var.forecast import Scenarios
-from riskcore.var.revaluation import AgedBook, Shocks
+from riskcore.var.growth import add_multiple
+from riskcore.var.revaluation import AgedBook, Kept, Shocks
 from riskcore.var.tail import smoothed
 from riskcore.var.unobserved import with_unobserved
 from riskcore.var.variance_filter import Deviations, deviations
@@ -63,50 +63,56 @@ class _Filtered:
         self._past = lru_cache(_FACTORS_KEPT)(self._past_of)
         self._weights = cache(self._weights_of)
         self._days_ahead = cache(self._days_ahead_of)
+        self._end_dates = cache(lambda size: self._daily.last(size).end_dates)
+        self._first_order = {
+            on_volatility: Kept[Legs](
+                len(self._daily), partial(self._unit_first_order, on_volatility=on_volatility)
+            )
+            for on_volatility in (False, True)
+        }
 
     def forecast(self, book: Book, horizon: int) -> Scenarios:
         self._daily.require(FEWEST_DAYS, self._name)
         aged, size = self._engine.aged(book, horizon), len(self._window) - horizon + 1
-        on_volatility = [factor for factor in aged.factors if _is_volatility(factor)]
-        on_rates = [factor for factor in aged.factors if not _is_volatility(factor)]
-        of_rates = self._deviations(aged, on_rates, horizon)
-        paths = {factor: self._path(factor, of_rates) for factor in on_rates}
-        if on_volatility:
-            of_volatility = self._deviations(aged, on_volatility, horizon)
-            paths |= {factor: self._path(factor, of_volatility) for factor in on_volatility}
+        of_rates = self._deviations(aged, horizon, on_volatility=False)
+        of_volatility = cache(lambda: self._deviations(aged, horizon, on_volatility=True))
+        paths = {
+            factor: self._path(factor, of_volatility() if _is_volatility(factor) else of_rates)
+            for factor in aged.factors
+        }
         return Scenarios(
             aged,
-            with_unobserved(Shocks(size, paths), horizon),
+            Shocks(size, paths),
             doubts=self._window.doubts(aged.factors, FEWEST_DAYS - 1),
             rule=smoothed,
-            dates=self._daily.last(size).end_dates,
+            dates=self._end_dates(size),
             scales=of_rates.ahead[0] / of_rates.past if horizon == 1 else None,
         )
 
-    def _deviations(self, aged: AgedBook, factors: Sequence[Factor], horizon: int) -> Deviations:
-        """Those of the window and of the days ahead, for the book's response to `factors`."""
-
-        def first_order(deltas: Mapping[Factor, float]) -> FloatArray:
-            total = np.zeros(len(self._daily))
-            for factor in factors:
-                if factor in deltas:
-                    total += deltas[factor] * self._past(factor).moves
-            return total
-
-        pnl = first_order(aged.deltas)
+    def _deviations(self, aged: AgedBook, horizon: int, *, on_volatility: bool) -> Deviations:
+        """Those of the window and of the days ahead, for the book's response to volatility, or to
+        all other factors."""
+        pnl = aged.add_up(self._first_order[on_volatility])
         squares = pnl**2
         for quantity, option in aged.options:
-            squares += (quantity * first_order(option.deltas)) ** 2
+            squares += (quantity * self._unit_first_order(option, on_volatility)) ** 2
         due, _ = self._days_ahead(horizon)
         past, ahead = deviations(pnl, squares, self._meetings, due, self._settings)
         return Deviations(past[-len(self._window) :], ahead)
 
+    def _unit_first_order(self, unit: Legs | BlackOption, on_volatility: bool) -> FloatArray:
+        total = np.zeros(len(self._daily))
+        for factor, delta in unit.deltas.items():
+            if _is_volatility(factor) == on_volatility:
+                add_multiple(total, delta, self._past(factor).moves)
+        return total
+
     def _path(self, factor: Factor, expected: Deviations) -> FloatArray:
         """The factor's move over the horizon in each scenario."""
-        past = self._past(factor)
-        on_trend, on_surprises = self._weights(factor, len(expected.ahead))
-        surprises = np.correlate(past.surprises / expected.past, expected.ahead * on_surprises)
-        return np.asarray(on_trend * past.trend + surprises)
+        past, horizon = self._past(factor), len(expected.ahead)
+        on_trend, on_surprises = self._weights(factor, horizon)
+        moves = _add_up_days(on_trend * past.trend, past.surprises, on_surprises, *expected)
+        return with_unobserved(factor, moves, horizon)
 
     def _weights_of(self, factor: Factor, horizon: int) -> tuple[float, FloatArray]:
         """What today's trend, and a surprise on each day ahead, add up to by the horizon."""
@@ -114,7 +120,7 @@ class _Filtered:
         left = family_of(factor).exposure_left(factor, self._days_ahead(horizon)[1])
         from_trend = share * (decay + (1 - decay) * share) ** np.arange(horizon)
         from_surprise = np.append(1.0, (1 - decay) * from_trend[:-1])
-        on_surprises = np.convolve(left[::-1], from_surprise)[:horizon][::-1]
+        on_surprises = np.convolve(left[::-1], from_surprise)[:horizon][::-1].copy()
         return float(np.sum(left * from_trend)), on_surprises
 
     def _past_of(self, factor: Factor) -> _FactorPast:
@@ -142,6 +148,24 @@ class _Filtered:
 
 def _is_volatility(factor: Factor) -> bool:
     return family_of(factor).risk_class in ("volatility", "smile")
+
+
+@kernel
+def _add_up_days(
+    start: float, surprises: FloatArray, weights: FloatArray, past: FloatArray, ahead: FloatArray
+) -> FloatArray:
+    """start + Σ weight(k) · s(k) / σ(t + k) · surprise(t + k), for each first day t."""
+    standard = np.empty(len(surprises))
+    for day in range(len(surprises)):
+        standard[day] = surprises[day] / past[day]
+    moves = np.empty(len(surprises) - len(ahead) + 1)
+    for first in range(len(moves)):
+        moves[first] = start
+    for k in range(len(ahead)):
+        weight, later = weights[k] * ahead[k], standard[k:]
+        for first in range(len(moves)):
+            moves[first] += weight * later[first]
+    return moves
 
 
 @kernel

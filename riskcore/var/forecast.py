@@ -1,7 +1,7 @@
 """What a VaR model gives for one book and horizon."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +10,16 @@ from typing import Protocol
 import numpy as np
 
 from riskcore.errors import NotComputable
+from riskcore.market.instruments.instrument import Instrument
 from riskcore.numeric import DateArray, FloatArray, IntArray
 from riskcore.reason import Reason
+from riskcore.var.book import Book
 from riskcore.var.revaluation import AgedBook, Shocks
 from riskcore.var.tail import Rule, TooFewScenarios, Weights, antithetic_error, empirical
+
+SCENARIO_NOT_FINITE = Reason(
+    "scenario_not_finite", "a scenario gives a P&L that is not a finite number"
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,23 @@ class Estimate:
             raise NotComputable(Reason("var_not_finite", "the VaR is not a finite number"))
 
 
+UnitContributions = Mapping[Instrument, tuple[float, float]]
+"""What one unit of each instrument contributes to a book's VaR and to its ES."""
+
+
+def by_instrument(book: Book, var: FloatArray, es: FloatArray) -> UnitContributions:
+    return dict(zip(book, zip(var.tolist(), es.tolist(), strict=True), strict=True))
+
+
+def contribution_of(part: Book, units: UnitContributions) -> Estimate:
+    """What some of a book's positions contribute, or one of the books of a group."""
+    var = es = 0.0
+    for instrument, quantity in part.items():
+        unit_var, unit_es = units[instrument]
+        var, es = var + quantity * unit_var, es + quantity * unit_es
+    return Estimate(var, es)
+
+
 class Forecast(Protocol):
     @property
     def doubts(self) -> Sequence[str]:
@@ -36,8 +59,8 @@ class Forecast(Protocol):
 
     def estimate(self, level: float) -> Estimate: ...
 
-    def allocator(self, level: float) -> Callable[[AgedBook], Estimate]:
-        """What a part of the book contributes. The parts of the book add up to `estimate`."""
+    def unit_contributions(self, level: float) -> UnitContributions:
+        """Times the book's quantities, they add up to `estimate`."""
 
 
 def estimates(forecast: Forecast, levels: Iterable[float]) -> dict[float, Estimate]:
@@ -68,9 +91,7 @@ class Scenarios:
         with np.errstate(all="ignore"):
             pnl = self.aged.pnl(self.shocks)
         if not np.isfinite(pnl).all():
-            raise NotComputable(
-                Reason("scenario_not_finite", "a scenario gives a P&L that is not a finite number")
-            )
+            raise NotComputable(SCENARIO_NOT_FINITE)
         return pnl
 
     @cached_property
@@ -97,8 +118,10 @@ class Scenarios:
         tail = np.flatnonzero(self.pnl <= self._ordered(level)[count - 1])
         return tail[np.argsort(self.pnl[tail], kind="stable")[:count]]
 
-    def allocator(self, level: float) -> Callable[[AgedBook], Estimate]:
-        """A part's loss in the book's worst scenarios, at the book's weights (Euler's rule)."""
-        weights, worst = self.weights(level), self.worst(level)
-        shocks = self.shocks.map(lambda moves: moves[worst], len(worst))
-        return lambda part: Estimate(*weights.losses(part.pnl(shocks)))
+    def unit_contributions(self, level: float) -> UnitContributions:
+        """A unit's loss in the book's worst scenarios, at the book's weights (Euler's rule)."""
+        aged, weights = self.aged, self.weights(level)
+        responses = aged.unit_responses(self.shocks.only(self.worst(level), aged.factors))
+        var, es = ((responses * each).sum(axis=1) for each in (weights.var, weights.es))
+        carries = aged.unit_carries()
+        return by_instrument(aged.book, -carries - var, -carries - es)

@@ -5,7 +5,7 @@ from functools import cache
 from riskcore.var.book import Book
 from riskcore.var.engine import Model, Request
 from riskcore.var.forecast import Scenarios
-from riskcore.var.unobserved import with_unobserved
+from riskcore.var.unobserved import scenarios_from
 
 
 def build(request: Request) -> Model:
@@ -13,13 +13,13 @@ def build(request: Request) -> Model:
     name, engine = request.name, request.engine
     window = int(name.removeprefix("hs"))
     recent = cache(lambda horizon: engine.history(horizon).last(window))
+    shocks = cache(lambda horizon: scenarios_from(recent(horizon), horizon))
 
     def forecast(book: Book, horizon: int) -> Scenarios:
         history = recent(horizon)
         history.require(window, name)
         aged = engine.aged(book, horizon)
         doubts = history.doubts(aged.factors)
-        shocks = with_unobserved(history.shocks(aged), horizon)
-        return Scenarios(aged, shocks, doubts, dates=history.end_dates)
+        return Scenarios(aged, shocks(horizon), doubts, dates=history.end_dates)
 
     return forecast

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,7 @@ class History:
     starts: IntArray
     ends: IntArray
     proportional: bool = False
+    _counts: dict[Factor, int] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -70,7 +71,7 @@ class History:
                 )
             )
 
-    @property
+    @cached_property
     def end_dates(self) -> DateArray:
         return self.changes.market.closes.dates[self.ends]
 
@@ -106,8 +107,13 @@ class History:
         return [
             _short_of_history(factor, found, len(self))
             for factor in curves.values()
-            if (found := int(np.count_nonzero(self.observed(factor)))) < needed
+            if (found := self._count_observed(factor)) < needed
         ]
+
+    def _count_observed(self, factor: Factor) -> int:
+        if factor not in self._counts:
+            self._counts[factor] = int(np.count_nonzero(self.observed(factor)))
+        return self._counts[factor]
 
     @cached_property
     def _is_daily(self) -> bool:

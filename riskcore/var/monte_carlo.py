@@ -14,7 +14,7 @@ three years is mostly noise, and at the short end it can exceed the whole risk.
 
 from dataclasses import replace
 from datetime import date
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -28,11 +28,10 @@ from riskcore.var.book import Book
 from riskcore.var.engine import Engine, Model, Request
 from riskcore.var.forecast import Scenarios
 from riskcore.var.history import History
-from riskcore.var.revaluation import Shocks
+from riskcore.var.revaluation import CommonShocks
 from riskcore.var.unobserved import with_unobserved
 
 _FEWEST_MOVES = 60
-_MOST_BYTES = 200_000_000  # Of paths kept for a horizon.
 
 
 def path_seed(day: date, name: str) -> int:
@@ -50,11 +49,11 @@ def build(request: Request) -> Model:
         rng = np.random.default_rng([path_seed(engine.market.day, name), horizon])
         return _Paths(engine, fitted, horizon, rng)
 
+    shocks_of = cache(lambda horizon: paths_of(horizon).shocks(horizon))
+
     def forecast(book: Book, horizon: int) -> Scenarios:
         aged, paths = engine.aged(book, horizon), paths_of(horizon)
-        shocks = Shocks(engine.settings.paths, {f: paths.moves(f) for f in aged.factors})
-        shocks = with_unobserved(shocks, horizon)
-        return Scenarios(aged, shocks, paths.doubts(aged.factors), antithetic=True)
+        return Scenarios(aged, shocks_of(horizon), paths.doubts(aged.factors), antithetic=True)
 
     return forecast
 
@@ -72,7 +71,12 @@ class _Paths:
         self._states = model.draw(fitted.state, self._business_days, count, rng)
         self._surprises = self._states - self._states.mean(axis=0)
         self._picks = rng.integers(len(self._past.history) if self._past else 1, size=count // 2)
-        self.moves = lru_cache(max(_MOST_BYTES // (8 * count), 1))(self._moves_of)
+
+    def shocks(self, horizon: int) -> CommonShocks:
+        return CommonShocks(
+            self._engine.settings.paths,
+            lambda factor: with_unobserved(factor, self._moves_of(factor), horizon),
+        )
 
     def doubts(self, factors: list[Factor]) -> list[str]:
         others = [factor for factor in factors if factor.family != DI.name]

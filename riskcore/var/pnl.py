@@ -18,7 +18,7 @@ from riskcore.reason import Reason
 from riskcore.var.book import Book
 from riskcore.var.engine import Engine
 from riskcore.var.history import History
-from riskcore.var.revaluation import AgedBook, Shocks
+from riskcore.var.revaluation import AgedBook, CommonShocks, Shocks
 
 _CAUSES = ("carry", "level", "slope", "curvature", "spread", "real_rate", "inflation")
 _CAUSE_OF_CLASS = {
@@ -77,10 +77,12 @@ class Period:
         self._before, self._after = start.market, end.market
         self._rows = np.array([self._before.today, self._after.today])
         self._moves = History(end.changes, self._rows[:1], self._rows[1:])
+        self._shocks = CommonShocks(1, self._moves.moves)
+        self._switched: dict[Instrument, bool] = {}
         self._unit_pnl: dict[Instrument, float] = {}
         self._unit_steps: dict[Instrument, FloatArray] = {}
 
-    @property
+    @cached_property
     def crosses_gap(self) -> bool:
         """One missing trading day is bridged; across more there is no P&L."""
         first, last = self._after.closes.gaps[self._rows]
@@ -128,7 +130,7 @@ class Period:
     def risk_theoretical(self, book: Book) -> float:
         """The scenario formula under the moves that the VaR model's risk factors really made."""
         aged = self._aged(book)
-        return float(aged.pnl(self._moves.shocks(aged))[0]) + aged.margin_earned
+        return float(aged.pnl(self._shocks)[0]) + aged.margin_earned
 
     def split(self, book: Book) -> Split:
         """Revalue after each of `_CAUSES` in turn."""
@@ -142,8 +144,10 @@ class Period:
         return Split(**parts, rest=rest)
 
     def _changes_source(self, instrument: Instrument) -> bool:
-        first, last = instrument.mark(self._before).provider, instrument.mark(self._after).provider
-        return bool(first and last and first != last)
+        if instrument not in self._switched:
+            first, last = (instrument.mark(each).provider for each in (self._before, self._after))
+            self._switched[instrument] = bool(first and last and first != last)
+        return self._switched[instrument]
 
     def _pnl_of(self, instrument: Instrument) -> float:
         if self._changes_source(instrument):

@@ -1,17 +1,18 @@
 """The challengers, fitted to the P&L that today's book has under each past day's move."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from riskcore.errors import NotComputable, TooLittleHistory
 from riskcore.reason import Reason
 from riskcore.var.book import Book
 from riskcore.var.challengers.forecast import Forecasts, forecast
 from riskcore.var.engine import Model, Request
-from riskcore.var.forecast import Estimate
-from riskcore.var.history import History
-from riskcore.var.revaluation import AgedBook
-from riskcore.var.unobserved import with_unobserved
+from riskcore.var.forecast import Estimate, UnitContributions, by_instrument
+from riskcore.var.revaluation import AgedBook, Shocks
+from riskcore.var.unobserved import scenarios_from
 
 _ENOUGH_FOR_ANY = 250
 
@@ -20,34 +21,29 @@ _ENOUGH_FOR_ANY = 250
 class _Fitted:
     estimates: Mapping[float, Estimate]
     aged: AgedBook
-    history: History
+    shocks: Shocks
     doubts: Sequence[str]
 
     def estimate(self, level: float) -> Estimate:
         return self.estimates[level]
 
-    def allocator(self, level: float) -> Callable[[AgedBook], Estimate]:
-        """In proportion to a part's beta to the book over the history."""
-        shocks = with_unobserved(self.history.shocks(self.aged), 1, steady=True)
-        whole = self.estimates[level]
-        pnl = self.aged.response(shocks)
+    def unit_contributions(self, level: float) -> UnitContributions:
+        """In proportion to each unit's beta to the book over the history."""
+        whole, pnl = self.estimates[level], self.aged.response(self.shocks)
         square = float((pnl * pnl).sum())
-
-        def allocate(part: AgedBook) -> Estimate:
-            beta = float((part.response(shocks) * pnl).sum()) / square if square else 0.0
-            return Estimate(beta * whole.var, beta * whole.es)
-
-        return allocate
+        products = (self.aged.unit_responses(self.shocks) * pnl).sum(axis=1)
+        betas = products / square if square else np.zeros(len(products))
+        return by_instrument(self.aged.book, betas * whole.var, betas * whole.es)
 
 
 def build(request: Request) -> Model:
     name, engine = request.name, request.engine
     settings, history = engine.settings, engine.history(1).last(engine.challengers.window)
+    shocks, recent = scenarios_from(history, 1, steady=True), history.last(_ENOUGH_FOR_ANY)
     fits: dict[object, Forecasts] = {}
 
     def fit(book: Book) -> Forecasts:
-        aged = engine.aged(book, 1)
-        pnl = aged.pnl(with_unobserved(history.shocks(aged), 1, steady=True))
+        pnl = engine.aged(book, 1).pnl(shocks)
         try:
             return forecast(name, pnl, settings.levels, settings.horizons, engine.challengers)
         except NotComputable as error:
@@ -64,7 +60,7 @@ def build(request: Request) -> Model:
         if key not in fits:
             fits[key] = fit(book)
         estimates = {level: Estimate(*fits[key][horizon, level]) for level in settings.levels}
-        doubts = history.last(_ENOUGH_FOR_ANY).doubts(engine.aged(book, 1).factors)
-        return _Fitted(estimates, engine.aged(book, horizon), history, doubts)
+        doubts = recent.doubts(engine.aged(book, 1).factors)
+        return _Fitted(estimates, engine.aged(book, horizon), shocks, doubts)
 
     return model

@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskcore.capital import aggregation
-from riskcore.capital.groups import part_of
 from riskcore.capital.quarter import applies_from, ends_quarter
 from riskcore.capital.resolution import RATE_WEIGHTS, Resolution, RiskFactor
 from riskcore.capital.settings import RwaSensSettings
@@ -30,6 +29,7 @@ from riskcore.market.terms import terms
 from riskcore.synthetic.simulation import simulate
 from riskcore.var.book import net
 from riskcore.var.engine import Engine, Request, build_model
+from riskcore.var.forecast import contribution_of
 from tests.market.paper import history, holding
 from tests.real import real_market
 from tests.var.markets import book, flat_market, trading_days
@@ -267,7 +267,7 @@ def test_parts_of_a_var_add_up_when_one_book_is_short_the_lft_of_another(model, 
     books, whole = ({lft: 1e4}, {lft: short}), engine.aged({lft: 1e4 + short}, 10)
     assert whole.legs[lft].margin > 0
     forecast = build_model(Request(model, engine))(whole.book, 10)
-    parts = [forecast.allocator(0.99)(part_of(whole, each)).var for each in books]
+    parts = [contribution_of(each, forecast.unit_contributions(0.99)).var for each in books]
     assert sum(parts) == pytest.approx(forecast.estimate(0.99).var, abs=1e-6)
 
 

@@ -18,8 +18,8 @@ from riskcore.synthetic.simulation import simulate
 from riskcore.var.engine import Engine
 from riskcore.var.pnl import Period
 from riskcore.var.revaluation import Shocks
-from riskcore.var.sensitivity import sensitivities
 from tests.market.bumps import BUMPS, without_todays_quotes
+from tests.var.bumps import sensitivities
 
 KINDS = [*INSTRUMENTS, *dict.fromkeys(BY_KIND.values())]
 every_kind, every_spelt_kind, every_risky_kind = (

@@ -22,10 +22,10 @@ from riskcore.market.terms import ALWAYS, PAPER_KINDS, Amortisation, terms
 from riskcore.market.vna import IPCA
 from riskcore.var.engine import Engine
 from riskcore.var.pnl import Period
-from riskcore.var.sensitivity import sensitivities
 from tests.market.bumps import BUMPS, without_todays_quotes
 from tests.market.paper import day, history, holding
 from tests.real import real_market, shared
+from tests.var.bumps import sensitivities
 
 COUPONS = {"fixed": 0.13, "cdi_plus": 0.015, "pct_cdi": 1.12, "ipca_plus": 0.065}
 RATES = {"fixed": 0.14, "cdi_plus": 0.022, "pct_cdi": 1.25, "ipca_plus": 0.072}

@@ -14,7 +14,7 @@ from riskcore.models.settings import TERM_STRUCTURE_MODELS, ModelSettings
 from riskcore.var.engine import Engine
 from riskcore.var.pnl import Period
 from riskcore.var.registry import VAR_MODELS
-from riskcore.var.stress import stressed_var
+from riskcore.var.stress import Stress
 from tests.real import real_market
 from tests.var.markets import book, flat_market, forecast, random_walk, trading_days
 
@@ -46,7 +46,7 @@ def test_long_and_short_have_the_same_risk_on_a_steep_curve(model, contract):
 
 
 def test_so_they_have_in_the_stressed_var():
-    long, short = (stressed_var(Engine(STEEP), book({"DI1U19": n}), 10).var for n in (1, -1))
+    long, short = (Stress(Engine(STEEP)).stressed_var(book({"DI1U19": n}), 10).var for n in (1, -1))
     assert 0 < long == pytest.approx(short, rel=0.3)
 
 

@@ -19,9 +19,9 @@ from riskcore.market.vna import IPCA, SELIC
 from riskcore.synthetic.simulation import simulate
 from riskcore.var.engine import Engine
 from riskcore.var.pnl import Period
-from riskcore.var.sensitivity import shift_pnl
 from riskcore.var.settings import StressSettings
 from tests.real import real_market
+from tests.var.bumps import shift_pnl
 from tests.var.markets import book, forecast
 
 NTNB, LFT, DAP = "NTN-B 2030-05-15", "LFT 2028-03-01", "DAPK30"

@@ -19,6 +19,7 @@ from riskcore.models.fit import FittedModel
 from riskcore.models.gaussian import Gaussian
 from riskcore.models.settings import ModelSettings
 from riskcore.var.engine import Engine, Request, build_model
+from riskcore.var.forecast import contribution_of
 from riskcore.var.registry import TERM_STRUCTURE_MODELS, VAR_MODELS
 from tests.real import real_market
 from tests.var.markets import book, flat_market, forecast, random_walk, trading_days
@@ -60,7 +61,7 @@ def test_proportional_shocks_scale_todays_rate():
     found = forecast(MARKET, "hs250", ZERO, shocks="proportional").estimate(0.99)
     assert found.var == pytest.approx(-1e6 * np.quantile(pnl, 0.01))
     with pytest.raises(NotComputable, match="positive rates"):
-        forecast(flat_market(YIELDS - 1), "hs250", ZERO, shocks="proportional")
+        forecast(flat_market(YIELDS - 1), "hs250", ZERO, shocks="proportional").estimate(0.99)
 
 
 def test_the_jump_across_a_gap_is_no_scenario():
@@ -87,8 +88,8 @@ def test_a_date_is_the_same_whatever_came_later(model):
 @pytest.mark.parametrize("model", VAR_MODELS)
 def test_contributions_add_up_and_an_empty_book_has_no_risk(model):
     whole = forecast(MARKET, model, MIXED, 10, parallel_normal())
-    allocate = whole.allocator(0.99)
-    parts = [allocate(part) for part in whole.aged.positions().values()]
+    units = whole.unit_contributions(0.99)
+    parts = [contribution_of({each: held}, units) for each, held in whole.aged.book.items()]
     total = whole.estimate(0.99)
     assert sum(part.var for part in parts) == pytest.approx(total.var)
     assert sum(part.es for part in parts) == pytest.approx(total.es)
@@ -183,7 +184,7 @@ def test_option_volatility_is_a_risk_factor_where_it_has_history():
         price = black_price(forward, option.strike, volatility, left / 252, discount, True)
         premiums[day] = {option: float(price)}
     found = forecast(flat_market([0.12] * 260, premiums=premiums), "hs250", {str(option): 1})
-    (moves,) = (m for factor, m in found.shocks.moves.items() if factor.family == "volatility")
+    (moves,) = (found.shocks.moves[f] for f in found.aged.factors if f.family == "volatility")
     assert found.doubts == []
     # A day on which the quoted expiry rolls has no change.
     moved = moves != 0

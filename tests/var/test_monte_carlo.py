@@ -64,7 +64,10 @@ def test_a_spread_keeps_its_link_to_di():
     linked = replace(market(), bond_rates=halfway, _memo={})
     found = forecast(linked, "gaussian", {str(ltn): 1}, fit=fitted("gaussian"))
     past = Engine(linked).history(1).shocks(found.aged)
-    simulated, seen = (np.corrcoef(*shocks.moves.values())[0, 1] for shocks in (found.shocks, past))
+    simulated, seen = (
+        np.corrcoef([shocks.moves[factor] for factor in found.aged.factors])[0, 1]
+        for shocks in (found.shocks, past)
+    )
     assert seen > 0.5
     assert simulated == pytest.approx(seen, abs=0.03)
     assert found.doubts == []

@@ -16,10 +16,10 @@ from riskcore.market.private.flows import Flows
 from riskcore.market.series import Series
 from riskcore.market.terms import terms
 from riskcore.var.engine import Engine, Request, build_model
-from riskcore.var.sensitivity import sensitivities
-from riskcore.var.stress import historical_pnl, stressed_var
+from riskcore.var.stress import Stress
 from tests.market.paper import day, history, holding
 from tests.real import shared
+from tests.var.bumps import sensitivities
 
 
 def cdb(code="ALFA11", kind="cdi_plus", coupon=0.02):
@@ -135,9 +135,9 @@ def test_the_residual_is_in_stressed_var_but_not_in_a_named_day():
     instrument, market = holding(cdb(coupon=0.08))
     engine, book = Engine(market), {instrument: 1.0}
     per_basis_point = sum(sensitivities(engine, book).values())
-    assert stressed_var(engine, book, 1).var > 2 * 19 * per_basis_point
+    assert Stress(engine).stressed_var(book, 1).var > 2 * 19 * per_basis_point
     widening = 1e4 * index_changes(market, IDA_DI)[-100]
-    stressed = historical_pnl(engine, book, [day(-100)])[day(-100)]
+    stressed = Stress(engine, [day(-100)]).historical_pnl(engine.aged(book, 0))[day(-100)]
     assert stressed.pnl == pytest.approx(-widening * per_basis_point, rel=0.01)
 
 

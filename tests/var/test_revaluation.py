@@ -17,8 +17,8 @@ from riskcore.market.instruments.registry import parse_instrument
 from riskcore.market.series import Series
 from riskcore.var.engine import Engine
 from riskcore.var.revaluation import Shocks
-from riskcore.var.sensitivity import dv01, shift_pnl
 from riskcore.var.settings import CurveShift
+from tests.var.bumps import dv01, shift_pnl
 from tests.var.markets import LAST, book, flat_market, trading_days
 
 DAILY = 1.00037829  # 10% a year, as published

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from riskcore.var.engine import Engine
 from riskcore.var.settings import StressSettings, VarSettings
-from riskcore.var.stress import historical_pnl, stressed_var
+from riskcore.var.stress import Stress
 from tests.real import real_market
 from tests.var.markets import book, flat_market, random_walk
 
@@ -20,7 +20,7 @@ def test_stressed_var_is_the_worst_of_every_window(days, horizon, side):
     market = flat_market(yields)
     pnl = side * np.exp(-yields[-1]) * np.expm1(yields[:-horizon] - yields[horizon:])
     each = -np.quantile(sliding_window_view(pnl, 250), 0.01, axis=1)
-    found = stressed_var(Engine(market), book({"ZERO 252": side}), horizon)
+    found = Stress(Engine(market)).stressed_var(book({"ZERO 252": side}), horizon)
     first = market.closes.row(found.window_start)
     assert (found.var, found.var) == pytest.approx((each.max(), each[first]))
     assert market.closes.row(found.window_end) == first + 249 + horizon
@@ -28,7 +28,8 @@ def test_stressed_var_is_the_worst_of_every_window(days, horizon, side):
 
 def test_a_named_day_counts_once_it_has_happened():
     market, named = real_market(), StressSettings().days
-    found = historical_pnl(Engine(market.as_of(date(2017, 5, 18))), book({"DI1F19": 1}), named)
+    engine = Engine(market.as_of(date(2017, 5, 18)))
+    found = Stress(engine, named).historical_pnl(engine.aged(book({"DI1F19": 1}), 0))
     assert list(found) == [date(2008, 10, 22), date(2017, 5, 18)]
     assert found[date(2017, 5, 18)].pnl == pytest.approx(-2036, rel=0.04)
 

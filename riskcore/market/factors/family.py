@@ -1,6 +1,7 @@
 """What every family of risk factors provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -86,3 +87,13 @@ class Family(ABC):
     ) -> FloatArray:
         """`moves` from the rows `starts`, under `shocks = "proportional"`. Most are unchanged."""
         return moves
+
+
+def vertex_shares(business_days: int, vertices: Sequence[int]) -> FloatArray:
+    """How much of a bump at each vertex reaches a tenor.
+
+    A bump fades linearly to the neighbouring vertices, so together they make a parallel one.
+    """
+    places = np.arange(len(vertices))
+    distances = np.abs(places - np.interp(business_days, vertices, places))
+    return np.asarray(np.maximum(1 - distances, 0))

@@ -84,7 +84,6 @@ def credit_scenario(
             days=[day],
             full_grid=False,
             ensure=_store_nothing,
-            _memo={},
         )
         try:
             scales = scales_on(context, day, findings)

@@ -16,7 +16,7 @@ from db.bulk import Row
 from db.connect import first_line, lock_all
 from db.errors import DatabaseError
 from db.queries import results
-from db.queries.results import Content, Stored
+from db.queries.results import Content, Packed, Stored
 from riskcore.errors import RiskcoreError
 from riskcore.pipeline.engine.reasons import store_reasons
 from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
@@ -46,10 +46,15 @@ class MonthRun:
     """The work of one process on some dates of one month."""
 
     def __init__(
-        self, platform: Platform, days: Sequence[date], token: str, full_grid: bool = False
+        self,
+        platform: Platform,
+        days: Sequence[date],
+        token: str,
+        full_grid: bool = False,
+        workers: int = 1,
     ) -> None:
         self._platform, self._days, self._token, self._full_grid = platform, days, token, full_grid
-        self._stored = read_market(platform)
+        self._workers, self._stored = workers, read_market(platform)
         self._runners: dict[str, _Runner] = {}
 
     def run(self, step: Step, selected: Collection[str] | None) -> list[Outcome]:
@@ -81,6 +86,7 @@ class MonthRun:
                 days=self._days,
                 token=token,
                 full_grid=self._full_grid,
+                workers=self._workers,
             )
         return self._runners[key]
 
@@ -95,6 +101,7 @@ class _Runner:
     days: Sequence[date]
     token: str
     full_grid: bool
+    workers: int
     _memo: dict[Hashable, Any] = field(default_factory=dict)
     _ensured: set[tuple[str, date, str]] = field(default_factory=set)
 
@@ -136,7 +143,6 @@ class _Runner:
             lock_all(connection, [(step.name, day, model) for model in models])
             before = results.current(connection, step.name, day)
             new: list[tuple[Row, Content]] = []
-            outputs: list[Output] = []
             for model in models:
                 old = before.get(model)
                 grid = step.has_grid and (wants_grid or bool(old and old.full_grid))
@@ -149,9 +155,10 @@ class _Runner:
                     days=self.days,
                     full_grid=grid,
                     ensure=self._ensure,
+                    workers=self.workers,
                     _memo=self._memo,
                 )
-                output, content = _compute(step, context, day, model, settings)
+                content = _compute(step, context, day, model, settings)
                 checked = {
                     "fingerprint": fingerprint,
                     "input_version": input_version,
@@ -161,9 +168,8 @@ class _Runner:
                     results.confirm(connection, old.id, **checked)
                     continue
                 header = {"step": step.name, "date": day, "model": model, "run_id": self._run_id}
-                outputs.append(output)
                 new.append(({**header, **checked, "seed": step.seed(day, model)}, content))
-            store_reasons(connection, (cell for output in outputs for cell in output.cells()))
+            store_reasons(connection, (text for _, content in new for text in content.texts))
             written = _store(connection, new, before) if new else {}
         ended: dict[str, Stored | Content] = {**before, **written}
         return [
@@ -196,12 +202,11 @@ def _is_up_to_date(old: Stored, fingerprint: str, input_version: int, full_grid:
     return old.input_version > input_version or (same and old.status != "failed")
 
 
-def _compute(
-    step: Step, context: Context, day: date, model: str, settings: str
-) -> tuple[Output, Content]:
+def _compute(step: Step, context: Context, day: date, model: str, settings: str) -> Content:
     try:
         output = step.compute(context, day, model)
-        return output, Content.of(output.status, output.detail, output.rows, settings)
+        parts = [*output.batches, Packed.of(output.rows)]
+        return Content.of(output.status, output.detail, parts, settings)
     except _DATABASE_FAILURES:
         raise
     except Skipped as error:
@@ -211,7 +216,7 @@ def _compute(
     except Exception as error:  # one model's fault must not stop the others
         log.debug("%s %s on %s", step.name, model, day, exc_info=True)
         output = Output(status="failed", detail=f"{type(error).__name__}: {error}")
-    return output, Content.of(output.status, output.detail, {}, settings)
+    return Content.of(output.status, output.detail, (), settings)
 
 
 def _store(
@@ -227,7 +232,7 @@ def _store(
     except _BAD_ROWS as error:
         if len(new) > 1:
             return {m: c for one in new for m, c in _store(connection, [one], before).items()}
-        failure = Content.of("failed", f"the database refused it: {first_line(error)}", {}, "")
+        failure = Content.of("failed", f"the database refused it: {first_line(error)}", (), "")
         if not replaced or before[models[0]].digest != failure.digest:
             results.supersede(connection, [(new[0][0], failure)], replaced)
             return {models[0]: failure}

@@ -1,14 +1,13 @@
 """What went wrong in the parts of a step, none of which stops the others."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-import sqlalchemy as sa
-
 from db.bulk import Row
+from db.queries.results import Packed
 from riskcore.errors import RiskcoreError, TooLittleHistory
-from riskcore.pipeline.engine.step import Output, Skipped, Status
+from riskcore.pipeline.engine.step import Output, Rows, Skipped, Status
 from riskcore.reason import Reason, about, all_of
 
 _GRAVITY: tuple[Status, ...] = ("ok", "flagged", "skipped", "failed")
@@ -24,8 +23,8 @@ class Attempt:
 
     def flag(self, *reasons: str | None) -> None:
         """Keep the figure, with a warning if any reason is given."""
-        if detail := all_of(filter(None, (self.detail, *reasons))):
-            self.status, self.detail = "flagged", detail
+        if any(reasons):
+            self.status, self.detail = "flagged", all_of(filter(None, (self.detail, *reasons)))
 
     @property
     def columns(self) -> Row:
@@ -55,6 +54,10 @@ class Findings:
             self.add(status, reason)
         self._attempts += other._attempts
 
+    @property
+    def has_failure(self) -> bool:
+        return any(attempt.status == "failed" for attempt in self._attempts)
+
     @contextmanager
     def attempt(self, subject: str) -> Iterator[Attempt]:
         """Work on one of many books. An error inside ends that work alone."""
@@ -71,7 +74,7 @@ class Findings:
         except (ArithmeticError, ValueError) as error:
             attempt.status, attempt.detail = "failed", f"{type(error).__name__}: {error}"
 
-    def output(self, rows: Mapping[sa.Table, Sequence[Row]]) -> Output:
+    def output(self, rows: Rows, batches: Sequence[Packed] = ()) -> Output:
         """The gravest status with every reason, the gravest first.
 
         If every attempt was skipped for one reason, no rows are stored.
@@ -80,10 +83,11 @@ class Findings:
         if summary := self._summary():
             notes.append(summary)
         if not notes:
-            return Output(rows)
+            return Output(rows, batches=batches)
         notes.sort(key=lambda note: -_GRAVITY.index(note[1]))
-        kept = {} if summary and summary[1] == "skipped" else rows
-        return Output(kept, notes[0][1], all_of(reason for reason, _ in notes))
+        if summary and summary[1] == "skipped":
+            rows, batches = {}, ()
+        return Output(rows, notes[0][1], all_of(reason for reason, _ in notes), batches)
 
     def _summary(self) -> tuple[str, Status] | None:
         """The attempts in one note, on the first of the worst. Skipping only some is a flag."""

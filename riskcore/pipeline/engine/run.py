@@ -75,13 +75,15 @@ def run(
     whole = Job((), (), select_models(platform, models), full_grid)
     daily = [replace(whole, days=month, steps=steps_of(history=False)) for month in by_month(days)]
     phases = {"Risk figures": daily, "Backtests": history_jobs(platform, days, whole)}
-    # A few days do not repay a second process's start.
-    workers = workers or platform.settings.run.workers or (_cores() if len(days) > 5 else 1)
-    with _pool(min(workers, len(daily))) as pool:
+    cores = workers or _workers(platform)
+    # A few days do not repay the start of a process for each month.
+    by_months = workers or platform.settings.run.workers or len(days) > 5
+    processes = min(cores, len(daily)) if by_months else 1
+    with _pool(processes) as pool:
         for phase, jobs in phases.items():
             done, total = 0, sum(len(job.days) for job in jobs)
             progress(phase, done, total)
-            for job, outcomes in _each(pool, platform, jobs):
+            for job, outcomes in _each(pool, platform, jobs, cores // processes):
                 summary.add(outcomes)
                 done += len(job.days)
                 progress(phase, done, total)
@@ -89,10 +91,13 @@ def run(
     return summary
 
 
-def run_job(platform: Platform, job: Job) -> list[Outcome]:
-    # One thread: months are the unit of parallel work, and sums keep one order on any machine.
+def run_job(platform: Platform, job: Job, workers: int | None = None) -> list[Outcome]:
+    """`workers` share each date's books. By default a single date takes every core, and a month
+    one, as other months run beside it."""
+    workers = workers or (_workers(platform) if len(job.days) == 1 else 1)
+    # One thread: processes do the parallel work, and sums keep one order on any machine.
     with threadpool_limits(1):
-        batch = MonthRun(platform, job.days, job.token, job.full_grid)
+        batch = MonthRun(platform, job.days, job.token, job.full_grid, workers)
         return [done for name in job.steps for done in batch.run(step_named(name), job.models)]
 
 
@@ -163,12 +168,12 @@ def by_month(days: Iterable[date]) -> list[tuple[date, ...]]:
 
 
 def _each(
-    pool: Executor | None, platform: Platform, jobs: list[Job]
+    pool: Executor | None, platform: Platform, jobs: list[Job], workers: int
 ) -> Iterator[tuple[Job, list[Outcome]]]:
     if pool is None:
-        yield from ((job, run_job(platform, job)) for job in jobs)
+        yield from ((job, run_job(platform, job, workers)) for job in jobs)
         return
-    futures = {pool.submit(run_job, platform, job): job for job in jobs}
+    futures = {pool.submit(run_job, platform, job, workers): job for job in jobs}
     for future in as_completed(futures):
         yield futures.pop(future), future.result()
 
@@ -203,6 +208,10 @@ def _follow_parent() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _workers(platform: Platform) -> int:
+    return platform.settings.run.workers or _cores()
 
 
 def _cores() -> int:

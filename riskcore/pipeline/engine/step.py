@@ -1,6 +1,6 @@
 """What a step of the daily run declares, is given and returns."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal, TypeVar, cast
@@ -9,12 +9,14 @@ import sqlalchemy as sa
 
 from db.bulk import Row
 from db.queries.changes import ChangeLog
+from db.queries.results import Packed
 from riskcore.errors import RiskcoreError
 from riskcore.market.snapshot import Market
 from riskcore.pipeline.engine.stored_market import Books, StoredMarket, read_books
 from riskcore.pipeline.workspace.settings import Settings
 
 Status = Literal["ok", "flagged", "skipped", "failed"]
+Rows = Mapping[sa.Table, Sequence[Row]]
 _T = TypeVar("_T")
 
 
@@ -26,19 +28,14 @@ class Skipped(RiskcoreError):
 class Output:
     """The rows of one step, date and model. Any status but `ok` comes with its reason."""
 
-    rows: Mapping[sa.Table, Sequence[Row]] = field(default_factory=dict)
+    rows: Rows = field(default_factory=dict)
     status: Status = "ok"
     detail: str | None = None
-
-    def cells(self) -> Iterator[object]:
-        """Every value that it stores."""
-        yield self.detail
-        for rows in self.rows.values():
-            for row in rows:
-                yield from row.values()
+    batches: Sequence[Packed] = ()
+    """Further rows, of books that were worked through in batches."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Context:
     """What a step may read while it computes one date."""
 
@@ -51,7 +48,9 @@ class Context:
     """Whether to store every horizon and level: at a month's end, and on request."""
     ensure: Callable[["Step", date, str], None]
     """Bring another step's result up to date now, such as a month's anchor."""
-    _memo: dict[Hashable, Any]
+    workers: int = 1
+    """How many processes may share the date's books."""
+    _memo: dict[Hashable, Any] = field(default_factory=dict)
 
     def market(self, day: date) -> Market:
         """The market as known at the close of `day`."""

@@ -1,23 +1,22 @@
 """Store the rolling backtests, and at month ends the ranking of models."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import date
 
-import sqlalchemy as sa
-
 from db.bulk import Row
+from db.queries.results import Packed
 from db.queries.var_history import Prefix
 from db.tables import backtest as tables
-from riskcore.backtest.basel import LEVEL
 from riskcore.backtest.coverage import kupiec_region
-from riskcore.backtest.frtb import DESK_LIMITS
 from riskcore.backtest.registry import joint_verdict, run_tests
 from riskcore.backtest.result import NEEDS_ONE_DAY, NEEDS_OVERLAP, OK
 from riskcore.backtest.sample import Sample
-from riskcore.backtest.series import calendar_days, serial
-from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
+from riskcore.backtest.series import PairedDays, SeriesKey, calendar_days, serial
+from riskcore.pipeline.engine.batches import each_batch
+from riskcore.pipeline.engine.step import Context, Output, Rows, Skipped, Step
 from riskcore.pipeline.steps.ranking import ranking_rows
-from riskcore.pipeline.steps.var_history import NO_VAR, read_series
+from riskcore.pipeline.steps.var_history import NO_VAR, Histories, packed_for
 from riskcore.pipeline.workspace.settings import Settings
 
 _FIGURES = ("statistic", "p_value", "p_value_finite", "verdict", "detail")
@@ -29,26 +28,30 @@ def _reach(settings: Settings) -> int:
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
-    return Output(backtest_rows(context, day, ""))
+    return backtests(context, day, "")
 
 
-def backtest_rows(context: Context, day: date, prefix: Prefix) -> dict[sa.Table, list[Row]]:
+def backtests(context: Context, day: date, prefix: Prefix) -> Output:
+    histories, today = Histories(context, prefix, day, _reach(context.settings)), serial(day)
+
+    def of_batch(batch: Sequence[str]) -> Packed | None:
+        history = histories.series(batch, None if context.full_grid else (1,))
+        running = {key: each.tested for key, each in history.items() if today in each.attempted}
+        return packed_for(prefix, _rows(context, day, running)) if running else None
+
+    if not (batches := list(filter(None, each_batch(context, histories.portfolios, of_batch)))):
+        raise Skipped(NO_VAR)
+    return Output(batches=batches)
+
+
+def _rows(context: Context, day: date, running: Mapping[SeriesKey, PairedDays]) -> Rows:
     settings, official = context.settings.backtest, context.settings.var.official
     today, reach = serial(day), _reach(context.settings)
-    every_level = context.full_grid or len(context.days) > 1
-    history = context.memo(
-        ("backtest", prefix), lambda: read_series(context, prefix, reach, every_level=every_level)
-    )
-    running = {key: series.tested for key, series in history.items() if today in series.attempted}
-    if not running:
-        raise Skipped(NO_VAR)
     rows: list[Row] = []
     for key, days in running.items():
-        is_official = key.model == official
-        daily = key.horizon == 1 and key.level in (DESK_LIMITS if is_official else (LEVEL,))
-        for length in sorted(set(settings.windows)) if daily or context.full_grid else ():
+        for length in sorted(set(settings.windows)):
             if len(sample := days.sample(days.window(today, length, reach), key)):
-                simulate = is_official or settings.simulate_every_model
+                simulate = key.model == official or settings.simulate_every_model
                 row = _row(sample, simulate, settings.significance)
                 rows.append({"date": day, **key._asdict(), "window_days": length, **row})
     ranking = ranking_rows(running, day, reach, context.settings) if context.full_grid else {}

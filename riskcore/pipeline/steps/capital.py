@@ -1,24 +1,24 @@
 """Store the traffic light and capital of every model, and the official model's FRTB results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from datetime import date
 
-import sqlalchemy as sa
-
 from db.bulk import Row
+from db.queries.results import Packed
 from db.queries.var_history import Prefix, flagged_terms
 from db.tables import backtest as tables
 from riskcore.backtest import basel, frtb
 from riskcore.backtest.basel import LEVEL, YEAR
 from riskcore.backtest.exceptions import REACH, basel_count, frtb_count, new_exceptions
-from riskcore.backtest.series import PairedDays, SeriesKey, VarSeries, serial
+from riskcore.backtest.series import PairedDays, Records, SeriesKey, VarSeries, serial
 from riskcore.backtest.settings import CapitalSettings
 from riskcore.capital.internal_model import Capital, averaging_period, capital, scaling_rule
 from riskcore.errors import NotComputable
+from riskcore.pipeline.engine.batches import each_batch
 from riskcore.pipeline.engine.findings import status_of
-from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
-from riskcore.pipeline.steps.var_history import NO_VAR, read_series, read_stressed
+from riskcore.pipeline.engine.step import Context, Output, Rows, Skipped, Step
+from riskcore.pipeline.steps.var_history import NO_VAR, Histories, packed_for
+from riskcore.pipeline.workspace.settings import Settings
 from riskcore.reason import Reason
 
 _LEVEL_IN_COLUMNS = {0.99: "99", 0.975: "975"}
@@ -26,35 +26,53 @@ _LEVEL_IN_COLUMNS = {0.99: "99", 0.975: "975"}
 
 def _compute(context: Context, day: date, _: str) -> Output:
     charges = context.settings.capital.specific_risk
-    rows = capital_rows(context, day, "", charges)
+    charges = context.settings.capital.specific_risk
+    batches, with_light = capital_rows(context, day, "", charges)
     # A misspelt name would otherwise leave a charge out of capital unnoticed.
-    if unused := sorted(set(charges) - {row["portfolio"] for row in rows[tables.traffic_light]}):
+    if unused := sorted(set(charges) - with_light):
         reason = Reason(
             "unused_specific_risk",
             "capital.specific_risk has '{book}', a book with no VaR",
             book=unused[0],
         )
-        return Output(rows, "flagged", reason)
-    return Output(rows)
-
-
-def series_of(context: Context, prefix: Prefix) -> dict[SeriesKey, VarSeries]:
-    return context.memo(
-        ("capital", prefix), lambda: read_series(context, prefix, REACH, every_level=False)
-    )
+        return Output(status="flagged", detail=reason, batches=batches)
+    return Output(batches=batches)
 
 
 def capital_rows(
     context: Context, day: date, prefix: Prefix, specific_risk: Mapping[str, float]
-) -> dict[sa.Table, list[Row]]:
-    settings, official, today = context.settings.capital, context.settings.var.official, serial(day)
-    horizon, factor = scaling_rule(settings)
-    history = series_of(context, prefix)
-    stressed = context.memo(
-        ("stressed", prefix), lambda: read_stressed(context, prefix, REACH, horizon)
-    )
+) -> tuple[list[Packed], set[str]]:
+    """The rows, and the portfolios that have a traffic light."""
+    histories = Histories(context, prefix, day, REACH)
+    horizon, _ = scaling_rule(context.settings.capital)
     period = averaging_period(context.settings.market.calendars().trading(day), day)
     flagged = flagged_terms(context.connection, prefix, day, horizon)
+
+    def of_batch(batch: Sequence[str]) -> tuple[Packed, set[str]]:
+        history, stressed = (
+            histories.series(batch, (1, horizon)),
+            histories.stressed(batch, horizon),
+        )
+        rows = _rows(context.settings, period, history, stressed, flagged, specific_risk)
+        return packed_for(prefix, rows), {row["portfolio"] for row in rows[tables.traffic_light]}
+
+    done = each_batch(context, histories.portfolios, of_batch)
+    if not any(packed.tables for packed, _ in done):
+        raise Skipped(NO_VAR)
+    return [packed for packed, _ in done], {name for _, names in done for name in names}
+
+
+def _rows(
+    all_settings: Settings,
+    period: tuple[date, date],
+    history: Mapping[SeriesKey, VarSeries],
+    stressed: Mapping[str, Records],
+    flagged: Mapping[tuple[str, str], str],
+    specific_risk: Mapping[str, float],
+) -> Rows:
+    """Those of the last day of the averaging `period`."""
+    settings, official, day = all_settings.capital, all_settings.var.official, period[1]
+    (horizon, factor), today = scaling_rule(settings), serial(day)
     lights: list[Row] = []
     desks: list[Row] = []
     register: list[Row] = []
@@ -63,7 +81,7 @@ def capital_rows(
             continue
         names = {"date": day, "portfolio": key.portfolio, "model": key.model}
         if key.model == official:
-            register += [names | asdict(found) for found in new_exceptions(series.due, today)]
+            register += [names | vars(found) for found in new_exceptions(series.due, today)]
         if today not in series.attempted:
             continue
         light = _light_row(series.tested, today, settings)
@@ -83,8 +101,6 @@ def capital_rows(
             stored = {level: history.get(key._replace(level=level)) for level in frtb.DESK_LIMITS}
             levels = {level: s.due for level, s in stored.items() if s and today in s.attempted}
             desks.append({**names, **_frtb_row(levels, today)})
-    if not lights and not register:
-        raise Skipped(NO_VAR)
     return {tables.traffic_light: lights, tables.frtb: desks, tables.var_exception: register}
 
 
@@ -92,7 +108,7 @@ def _light_row(days: PairedDays, today: int, settings: CapitalSettings) -> Row:
     count = basel_count(days, today)
     exceptions = count.larger if settings.exceptions_on == "larger" else count.hypothetical
     return {
-        **asdict(basel.traffic_light(exceptions, count.observations, LEVEL, settings)),
+        **vars(basel.traffic_light(exceptions, count.observations, LEVEL, settings)),
         "observations": count.observations,
         "exceptions": exceptions,
         "short_history": count.observations < YEAR,
@@ -124,7 +140,7 @@ def _capital_row(found: Capital, doubts_of_terms: Sequence[str]) -> Row:
 
 def _frtb_row(levels: Mapping[float, PairedDays], today: int) -> Row:
     counts = {level: frtb_count(days, today) for level, days in levels.items()}
-    row: dict[str, object] = asdict(frtb.desk_test(counts))
+    row: dict[str, object] = dict(vars(frtb.desk_test(counts)))
     for level, count in counts.items():
         suffix = _LEVEL_IN_COLUMNS[level]
         row[f"hypothetical_{suffix}"] = count.hypothetical

@@ -1,24 +1,29 @@
 """Store the official VaR by position, its scenarios, and the total across books."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
+from functools import cache, partial
 
 import sqlalchemy as sa
 
 from db.bulk import Row
+from db.queries.results import Packed
 from db.tables.contributions import firm_contribution, firm_var, position_var, var_scenario
-from riskcore.capital.groups import part_of
 from riskcore.errors import NotComputable
+from riskcore.market.instruments.instrument import Instrument
+from riskcore.pipeline.engine.batches import each_batch
 from riskcore.pipeline.engine.findings import Findings
-from riskcore.pipeline.engine.step import Context, Output, Step
+from riskcore.pipeline.engine.step import Context, Output, Rows, Step
 from riskcore.pipeline.engine.stored_market import Books
 from riskcore.pipeline.steps.valuation import books_of, engine_of
 from riskcore.pipeline.steps.var import MODEL_INPUTS, MODEL_SECTIONS, MODEL_STEPS, model_of
 from riskcore.pipeline.workspace.settings import Settings
 from riskcore.reason import Reason, about
 from riskcore.var.book import Book, net
-from riskcore.var.forecast import Estimate, Forecast, Scenarios, estimates
+from riskcore.var.engine import Model
+from riskcore.var.forecast import Estimate, Forecast, Scenarios, contribution_of, estimates
 from riskcore.var.settings import CAPITAL_LEVEL
 
 _BEYOND_REACH: Row = {
@@ -27,68 +32,89 @@ _BEYOND_REACH: Row = {
 }
 
 
+@dataclass(frozen=True)
+class _OfBook:
+    """What the total across books needs to know of one."""
+
+    var: dict[float, float]
+    """By level."""
+    doubt: str | None
+    """The first reason why its figures are flagged."""
+
+
 class _Contributions:
     """The rows of one horizon."""
 
-    def __init__(self, context: Context, day: date, name: str, horizon: int) -> None:
-        self._engine, self._horizon = engine_of(context, day), horizon
-        self._model, _ = model_of(context, day, name)
-        self._key = {"date": day, "model": name, "horizon": horizon}
+    def __init__(self, context: Context, day: date, model: Model, horizon: int) -> None:
+        self._engine, self._model, self._horizon = engine_of(context, day), model, horizon
+        self.key = {"date": day, "model": context.settings.var.official, "horizon": horizon}
         self._all_levels = context.settings.var.levels
         self._levels = self._all_levels if context.full_grid else (CAPITAL_LEVEL,)
         self._lists_scenarios = context.full_grid or horizon == 1
-        self.doubts: dict[str, list[str]] = {}
-        """By book, why its figures are flagged."""
-        self._book_vars: dict[str, dict[float, Estimate]] = {}
+        self._alone = cache(self._unit_alone)
 
-    def of_book(self, portfolio: str, book: Book) -> dict[sa.Table, list[Row]]:
+    def of_book(self, portfolio: str, book: Book) -> tuple[_OfBook, Rows]:
         forecast = self._model(book, self._horizon)
-        self._book_vars[portfolio] = estimates(forecast, self._all_levels)
-        self.doubts[portfolio] = [*self._engine.stale_marks(book), *forecast.doubts]
-        key = {**self._key, "portfolio": portfolio}
-        rows: dict[sa.Table, list[Row]] = {
-            position_var: [{**key, **row} for row in self._positions(book, forecast)]
-        }
+        found, key = estimates(forecast, self._all_levels), {**self.key, "portfolio": portfolio}
+        positions = [
+            row
+            for level in self._levels
+            if level in found
+            for row in self._positions({**key, "level": level}, book, forecast, found[level])
+        ]
+        rows = {position_var: positions}
         if book and self._lists_scenarios and isinstance(forecast, Scenarios):
             rows[var_scenario] = [{**key, **row} for row in _scenarios(forecast)]
-        return rows
+        doubts = [*self._engine.stale_marks(book), *forecast.doubts]
+        var = {level: estimate.var for level, estimate in found.items()}
+        return _OfBook(var, doubts[0] if doubts else None), rows
 
-    def _positions(self, book: Book, forecast: Forecast) -> Iterator[Row]:
-        levels = estimates(forecast, self._levels)
-        allocators = {level: forecast.allocator(level) for level in levels}
-        for instrument, part in self._engine.aged(book, self._horizon).positions().items():
-            alone = forecast if len(book) == 1 else self._model(part.book, self._horizon)
-            for level, allocate in allocators.items():
-                own = alone.estimate(level)
-                yield {
-                    "level": level,
-                    "instrument": str(instrument),
-                    "quantity": book[instrument],
-                    "market_value": book[instrument] * instrument.mark(self._engine.market).price,
-                    "var": own.var,
-                    "es": own.es,
-                    **_contribution(allocate(part)),
-                }
+    def _positions(
+        self, key: Row, book: Book, forecast: Forecast, whole: Estimate
+    ) -> Iterator[Row]:
+        """What is left out has no row, as its figure would be no zero."""
+        for instrument, (unit_var, unit_es) in forecast.unit_contributions(key["level"]).items():
+            if not instrument.is_valued:
+                continue
+            quantity, alone, size = book[instrument], whole, 1.0
+            if len(book) > 1:
+                alone, size = self._alone(instrument, quantity > 0)[key["level"]], abs(quantity)
+            yield {
+                **key,
+                "instrument": str(instrument),
+                "quantity": quantity,
+                "market_value": quantity * self._engine.mark(instrument).price,
+                "var": size * alone.var,
+                "es": size * alone.es,
+                "var_contribution": quantity * unit_var + 0.0,  # Never -0.0.
+                "es_contribution": quantity * unit_es + 0.0,
+            }
 
-    def of_firm(self, books: Books) -> tuple[dict[float, Row], list[Row]]:
-        """The total at each level, and the books' contributions. Call after `of_book` for each."""
+    def _unit_alone(self, instrument: Instrument, is_long: bool) -> dict[float, Estimate]:
+        """Every model's VaR is in proportion to a position's size, so books share this."""
+        forecast = self._model({instrument: 1.0 if is_long else -1.0}, self._horizon)
+        return estimates(forecast, self._levels)
+
+    def of_firm(
+        self, books: Books, done: Mapping[str, _OfBook]
+    ) -> tuple[dict[float, Row], list[Row]]:
+        """The total at each level, and the books' contributions."""
         firm = net(position for book in books.values() for position in book.items())
         # Positions that cancel across books stay, so that each book can be valued on its own.
         held = {instrument: 0.0 for book in books.values() for instrument in book}
         forecast = self._model({**held, **firm}, self._horizon)
-        if absent := [portfolio for portfolio in books if portfolio not in self._book_vars]:
+        if absent := [portfolio for portfolio in books if portfolio not in done]:
             raise NotComputable(Reason("book_without_var", "{book} has no VaR", book=absent[0]))
         totals: dict[float, Row] = {}
         for level, total in estimates(forecast, self._all_levels).items():
-            summed = sum(found[level].var for found in self._book_vars.values())
+            summed = sum(found.var[level] for found in done.values())
             totals[level] = {"var": total.var, "es": total.es, "sum_of_books": summed}
         parts: list[Row] = []
-        whole = self._engine.aged({**held, **firm}, self._horizon)
         for level in sorted(totals.keys() & self._levels):
-            allocate = forecast.allocator(level)
+            units = forecast.unit_contributions(level)
             for portfolio, book in books.items():
-                part = _contribution(allocate(part_of(whole, book)))
-                parts.append({**self._key, "portfolio": portfolio, "level": level, **part})
+                part = _contribution(contribution_of(book, units))
+                parts.append({**self.key, "portfolio": portfolio, "level": level, **part})
         return dict.fromkeys(self._all_levels, _BEYOND_REACH) | totals, parts
 
 
@@ -110,27 +136,43 @@ def _scenarios(forecast: Scenarios) -> Iterator[Row]:
         yield {"level": CAPITAL_LEVEL, "rank": rank, **dict(zip(listed, values, strict=True))}
 
 
+def _of_books(
+    contributions: _Contributions, books: Books, batch: Sequence[str]
+) -> tuple[Packed, Findings, dict[str, _OfBook]]:
+    findings, done = Findings(), {}
+    rows: dict[sa.Table, list[Row]] = defaultdict(list)
+    for portfolio in batch:
+        with findings.attempt(portfolio):
+            done[portfolio], of_book = contributions.of_book(portfolio, books[portfolio])
+            for table, found in of_book.items():
+                rows[table] += found
+    return Packed.of(rows), findings, done
+
+
 def _compute(context: Context, day: date, _: str) -> Output:
     books, settings, findings = books_of(context, day), context.settings.var, Findings()
-    name = settings.official
+    model = model_of(context, day, settings.official)[0]
     rows: dict[sa.Table, list[Row]] = defaultdict(list)
+    batches = []
     for horizon in settings.horizons:
-        contributions = _Contributions(context, day, name, horizon)
-        for portfolio, book in books.items():
-            with findings.attempt(portfolio):
-                for table, found in contributions.of_book(portfolio, book).items():
-                    rows[table] += found
+        contributions = _Contributions(context, day, model, horizon)
+        work = partial(_of_books, contributions, books)
+        done: dict[str, _OfBook] = {}
+        for packed, found, of_books in each_batch(context, list(books), work):
+            batches.append(packed)
+            findings.extend(found)
+            done |= of_books
         totals: dict[float, Row] = {}
         with findings.attempt(Reason("the_firm", "the firm")) as attempt:
-            totals, parts = contributions.of_firm(books)
+            totals, parts = contributions.of_firm(books, done)
             rows[firm_contribution] += parts
-            doubtful = [about(book, why[0]) for book, why in contributions.doubts.items() if why]
-            attempt.flag(*doubtful[:1])
-        key = {"date": day, "model": name, "horizon": horizon, **attempt.columns}
+            doubtful = (about(book, each.doubt) for book, each in done.items() if each.doubt)
+            attempt.flag(next(doubtful, None))
+        key = {**contributions.key, **attempt.columns}
         rows[firm_var] += [
             {**key, "level": level, **totals.get(level, {})} for level in settings.levels
         ]
-    return findings.output(rows)
+    return findings.output(rows, batches)
 
 
 def _official(settings: Settings, selected: Collection[str]) -> Sequence[str]:

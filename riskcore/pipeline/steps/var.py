@@ -4,6 +4,7 @@ import logging
 from collections.abc import Collection, Sequence
 from datetime import date
 from functools import cache
+from itertools import product
 
 from db.bulk import Row
 from db.tables.var import var
@@ -11,13 +12,14 @@ from riskcore.market.copom import calendar_warning
 from riskcore.market.snapshot import Market
 from riskcore.models.fit import FittedModel
 from riskcore.models.settings import TERM_STRUCTURE_MODELS
+from riskcore.pipeline.engine.batches import rows_in_batches
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.inputs import valuation_inputs
-from riskcore.pipeline.engine.step import Context, Output, Step
+from riskcore.pipeline.engine.step import Context, Output, Rows, Step
 from riskcore.pipeline.steps.fit import stored_fit
 from riskcore.pipeline.steps.valuation import books_of, engine_of
 from riskcore.pipeline.workspace.settings import Settings
-from riskcore.reason import Reason
+from riskcore.reason import Reason, all_of
 from riskcore.var.engine import Model, Request, build_model
 from riskcore.var.monte_carlo import path_seed
 from riskcore.var.registry import VAR_MODELS
@@ -43,24 +45,28 @@ def caveat(name: str, market: Market, fit: FittedModel | None) -> str | None:
 
 
 def _compute(context: Context, day: date, name: str) -> Output:
-    settings, findings = context.settings.var, Findings()
-    prepared = cache(lambda: model_of(context, day, name))
-    rows: list[Row] = []
-    for portfolio, book in books_of(context, day).items():
-        for horizon in settings.horizons:
+    settings, books, findings = context.settings.var, books_of(context, day), Findings()
+    engine, prepared = engine_of(context, day), cache(lambda: model_of(context, day, name))
+
+    def of_books(batch: Sequence[str], found: Findings) -> Rows:
+        rows: list[Row] = []
+        for portfolio, horizon in product(batch, settings.horizons):
             key = {"date": day, "portfolio": portfolio, "model": name, "horizon": horizon}
-            forecast = None
+            book, forecast, doubt = books[portfolio], None, None
             for level in settings.levels:
                 figures: Row = {}
-                with findings.attempt(portfolio) as attempt:
+                with found.attempt(portfolio) as attempt:
                     model, warning = prepared()
                     forecast = forecast or model(book, horizon)
                     figures = vars(forecast.estimate(level))
-                    attempt.flag(
-                        warning, *engine_of(context, day).stale_marks(book), *forecast.doubts
-                    )
+                    if doubt is None:
+                        doubts = (warning, *engine.stale_marks(book), *forecast.doubts)
+                        doubt = all_of(filter(None, doubts))
+                    attempt.flag(doubt)
                 rows.append({**key, "level": level, **figures, **attempt.columns})
-    output = findings.output({var: rows})
+        return {var: rows}
+
+    output = findings.output({}, rows_in_batches(context, list(books), findings, of_books))
     # A failure fails the run by itself, and in a replay one warning a month is enough.
     doubtful = output.status in ("flagged", "skipped")
     if doubtful and name == settings.official and day == context.days[-1]:

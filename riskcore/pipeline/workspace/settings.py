@@ -43,7 +43,11 @@ class RunSettings(Section):
     models: tuple[str, ...] = Field(
         default=(), description="The models to run when --models is not given; empty means all."
     )
-    workers: int = Field(default=0, ge=0, description="Processes for a replay; 0 uses every core.")
+    workers: int = Field(
+        default=0,
+        ge=0,
+        description="Processes that share a replay's months, or a date's books; 0 uses every core.",
+    )
 
 
 class Settings(Section):

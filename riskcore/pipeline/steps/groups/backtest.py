@@ -3,14 +3,12 @@
 from dataclasses import replace
 from datetime import date
 
-from db.tables.groups import TWINS
 from riskcore.pipeline.engine.step import Context, Output
-from riskcore.pipeline.steps.backtest import BACKTEST, backtest_rows
+from riskcore.pipeline.steps.backtest import BACKTEST, backtests
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
-    rows = backtest_rows(context, day, "group_")
-    return Output({TWINS[table]: found for table, found in rows.items()})
+    return backtests(context, day, "group_")
 
 
 GROUP_BACKTEST = replace(

@@ -7,7 +7,7 @@ import numpy as np
 
 from db.bulk import Row
 from db.queries.var_history import flagged_terms
-from db.tables.groups import TWINS, quarter_multiplier
+from db.tables.groups import quarter_multiplier
 from riskcore.backtest import basel
 from riskcore.backtest.basel import LEVEL, YEAR
 from riskcore.backtest.exceptions import REACH, basel_count
@@ -16,15 +16,15 @@ from riskcore.capital.groups import FIRM
 from riskcore.capital.quarter import applies_from, ends_quarter
 from riskcore.pipeline.engine.findings import status_of
 from riskcore.pipeline.engine.step import Context, Output
-from riskcore.pipeline.steps.capital import CAPITAL, capital_rows, series_of
+from riskcore.pipeline.steps.capital import CAPITAL, capital_rows
 from riskcore.pipeline.steps.groups.tree import groups_on
+from riskcore.pipeline.steps.var_history import Histories
 from riskcore.reason import Reason
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
-    rows = capital_rows(context, day, "group_", _specific_risk(context, day))
-    twins = {TWINS[table]: found for table, found in rows.items()}
-    return Output({**twins, quarter_multiplier: _quarter(context, day)})
+    batches, _names = capital_rows(context, day, "group_", _specific_risk(context, day))
+    return Output({quarter_multiplier: _quarter(context, day)}, batches=batches)
 
 
 def _specific_risk(context: Context, day: date) -> dict[str, float]:
@@ -39,8 +39,10 @@ def _quarter(context: Context, day: date) -> list[Row]:
     """The firm's add-on on the larger of its two counts, if the day ends a quarter."""
     settings, calendars = context.settings.capital, context.settings.market.calendars()
     key, today = SeriesKey(FIRM, context.settings.var.official, 1, LEVEL), serial(day)
-    series = series_of(context, "group_").get(key)
-    if not (series and today in series.attempted and ends_quarter(calendars.trading(day), day)):
+    if not ends_quarter(calendars.trading(day), day):
+        return []
+    series = Histories(context, "group_", day, REACH).series([FIRM], (1,)).get(key)
+    if not (series and today in series.attempted):
         return []
     days = series.tested
     count = basel_count(days, today)

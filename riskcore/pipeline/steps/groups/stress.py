@@ -13,21 +13,19 @@ from riskcore.pipeline.engine.findings import Findings, status_of
 from riskcore.pipeline.engine.step import Context, Output, Step
 from riskcore.pipeline.steps.groups.members import NO_MEMBERS, read_members, unsaid
 from riskcore.pipeline.steps.groups.tree import GROUP_INPUTS, groups_of
-from riskcore.pipeline.steps.stress import STRESS, instant_figures
-from riskcore.pipeline.steps.valuation import engine_of
+from riskcore.pipeline.steps.stress import STRESS, Figures
 from riskcore.var.settings import CAPITAL_HORIZONS
-from riskcore.var.stress import stressed_var
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
-    groups, engine, findings = groups_of(context, day), engine_of(context, day), Findings()
+    groups, figures, findings = groups_of(context, day), Figures(context, day), Findings()
     by_scenario = read_members(context, tables.stress, "scenario", step="stress", day=day)
     by_horizon = read_members(context, var.stressed_var, "horizon", step="stress", day=day)
     rows: dict[sa.Table, list[Row]] = defaultdict(list)
     for group, book in groups.positions.items():
         key, inside = {"date": day, "portfolio": group}, groups.tree.books[group]
         with findings.attempt(group):
-            for table, row in instant_figures(engine, book, context.settings.stress):
+            for table, row in figures.instant(book):
                 members = by_scenario.get((row.get("scenario"),), NO_MEMBERS)
                 inherited = members.reason(inside, "flagged")
                 status = status_of([inherited]) if inherited else {}
@@ -35,12 +33,9 @@ def _compute(context: Context, day: date, _: str) -> Output:
         for horizon in CAPITAL_HORIZONS:
             with findings.attempt(group) as attempt:
                 with by_horizon.get((horizon,), NO_MEMBERS).passed_on(attempt, inside):
-                    found = stressed_var(engine, book, horizon)
-                attempt.flag(*unsaid(attempt, found.doubts))
-                window = {"window_start": found.window_start, "window_end": found.window_end}
-                rows[TWINS[var.stressed_var]].append(
-                    {**key, "horizon": horizon, "var": found.var, **window, **attempt.columns}
-                )
+                    row, doubts = figures.stressed_var(book, horizon)
+                attempt.flag(*unsaid(attempt, doubts))
+                rows[TWINS[var.stressed_var]].append({**key, **row, **attempt.columns})
     return findings.output(rows)
 
 

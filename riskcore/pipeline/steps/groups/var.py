@@ -7,16 +7,13 @@ from functools import cache
 from db.bulk import Row
 from db.tables.groups import TWINS, group_contribution
 from db.tables.var import var
-from riskcore.capital.groups import part_of
 from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Output, Step
 from riskcore.pipeline.steps.groups.members import NO_MEMBERS, read_members, unsaid
 from riskcore.pipeline.steps.groups.tree import GROUP_INPUTS, groups_of
-from riskcore.pipeline.steps.valuation import engine_of
 from riskcore.pipeline.steps.var import MODEL_INPUTS, MODEL_SECTIONS, MODEL_STEPS, VAR, model_of
 from riskcore.pipeline.workspace.settings import Settings
-from riskcore.var.forecast import Forecast
-from riskcore.var.revaluation import AgedBook
+from riskcore.var.forecast import Forecast, contribution_of
 from riskcore.var.settings import CAPITAL_LEVEL
 
 _BENCHMARK = "hs250"
@@ -27,7 +24,6 @@ def _compute(context: Context, day: date, name: str) -> Output:
     groups, books = groups_of(context, day), context.books(day)
     members = read_members(context, var, "horizon, level", step="var", day=day, model=name)
     prepared = cache(lambda: model_of(context, day, name)[0])
-    aged = engine_of(context, day).aged
     rows: list[Row] = []
     parts: list[Row] = []
     for group, inside in groups.tree.books.items():
@@ -44,7 +40,7 @@ def _compute(context: Context, day: date, name: str) -> Output:
                         forecast = forecast or prepared()(whole, horizon)
                         estimate = forecast.estimate(level)
                     if (name, level) == (settings.official, CAPITAL_LEVEL):
-                        found = _contributions(context, day, group, forecast, aged(whole, horizon))
+                        found = _contributions(context, day, group, forecast)
                         parts += [{**key, "level": level, **part} for part in found]
                     attempt.flag(*unsaid(attempt, forecast.doubts))
                     figures = vars(estimate)
@@ -52,13 +48,11 @@ def _compute(context: Context, day: date, name: str) -> Output:
     return findings.output({TWINS[var]: rows, group_contribution: parts})
 
 
-def _contributions(
-    context: Context, day: date, group: str, forecast: Forecast, whole: AgedBook
-) -> Iterator[Row]:
+def _contributions(context: Context, day: date, group: str, forecast: Forecast) -> Iterator[Row]:
     groups, books = groups_of(context, day), context.books(day)
-    allocate = forecast.allocator(CAPITAL_LEVEL)
+    units = forecast.unit_contributions(CAPITAL_LEVEL)
     for member, is_group in groups.tree.members[group]:
-        part = allocate(part_of(whole, (groups.positions if is_group else books)[member]))
+        part = contribution_of((groups.positions if is_group else books)[member], units)
         yield {
             "member": member,
             "member_is_group": is_group,
