@@ -1,1 +1,1 @@
-"""Speed, memory and accuracy measurements; see docs/benchmarks.md."""
+"""Speed, memory and accuracy measurements; see docs/validation.md."""

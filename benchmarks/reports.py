@@ -20,7 +20,6 @@ from riskcore.pipeline.workspace.platform import open_platform
 
 Connection = psycopg.Connection[Any]
 
-_TARGET_MS = 200
 _REPEATS = 3
 _CASES = ("One date", "One book, last year", "One book, all dates")
 
@@ -66,18 +65,14 @@ def print_views(connection: Connection) -> None:
         "WHERE table_schema = 'risk' GROUP BY 1 HAVING bool_or(column_name = 'date') ORDER BY 1"
     ).fetchall()
     measured = {view: measure_view(connection, view, columns) for view, columns in listed}
-    print(f"| Rows of | Views | Median, ms | Slowest, ms | Over {_TARGET_MS} ms |")
-    print("|---|--:|--:|---|---|")
+    print("| Rows of | Views | Median, ms | Slowest, ms |")
+    print("|---|--:|--:|---|")
     for case in _CASES:
         ranked = sorted((*found[case], view) for view, found in measured.items() if case in found)
         if ranked:
-            described = [f"{ms:.0f} (`{view}`, {rows:,} rows)" for ms, rows, view in ranked]
-            slow = [
-                text for text, row in zip(described, ranked, strict=True) if row[0] > _TARGET_MS
-            ]
-            median = ranked[len(ranked) // 2][0]
-            over = "; ".join(slow) or "none"
-            print(f"| {case} | {len(ranked)} | {median:.1f} | {described[-1]} | {over} |")
+            median, (ms, rows, view) = ranked[len(ranked) // 2][0], ranked[-1]
+            slowest = f"{ms:.0f} (`{view}`, {rows:,} rows)"
+            print(f"| {case} | {len(ranked)} | {median:.1f} | {slowest} |")
 
 
 def print_reports(last: date) -> None:

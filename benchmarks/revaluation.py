@@ -96,13 +96,11 @@ def main() -> None:
     ours = cpu_seconds(lambda: _revalue(market, small, shocks))
     many = cpu_seconds(lambda: _revalue(market, large, shocks))
     theirs = cpu_seconds(peer, batches=3) * SCENARIOS / PEER_SCENARIOS
-    print(f"| {len(BONDS)} bonds, {SCENARIOS:,} scenarios | CPU time | Ratio | Target |")
-    print("|---|---:|---:|---|")
-    print(f"| riskcore, 100 positions | {ours * 1e3:.1f} ms | 1 | |")
-    print(f"| riskcore, 10,000 positions | {many * 1e3:.1f} ms | {many / ours:.2f} | at most 3 |")
-    print(
-        f"| QuantLib, already netted | {theirs * 1e3:.0f} ms | {theirs / ours:.0f} | at least 100 |"
-    )
+    print(f"| {len(BONDS)} bonds, {SCENARIOS:,} scenarios | CPU time | Ratio |")
+    print("|---|---:|---:|")
+    print(f"| riskcore, 100 positions | {ours * 1e3:.1f} ms | 1 |")
+    print(f"| riskcore, 10,000 positions | {many * 1e3:.1f} ms | {many / ours:.2f} |")
+    print(f"| QuantLib, already netted | {theirs * 1e3:.0f} ms | {theirs / ours:.0f} |")
     print(f"\nThe largest difference in a scenario's P&L is R$ {difference:.1e}.")
 
 
