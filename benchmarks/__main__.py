@@ -12,7 +12,7 @@ from riskcore.pipeline.commands.database import stop_servers
 BENCHMARKS = {
     # The mathematics alone.
     "option_var": (),
-    "indexed_var": (),
+    "bond_books": (),
     "firm": (),
     "debenture_prices": (),
     "private_spreads": (),

@@ -35,12 +35,15 @@ class Cost:
     seconds: float
     megabytes: float
     """The peak of the command, its workers and PostgreSQL together, shared pages counted once."""
+    own_megabytes: float
+    """The same without PostgreSQL."""
 
 
 class Home:
-    """A home with an embedded server, holding the real history, some books and a credit matrix.
+    """A home with an embedded server, holding the real history and some books.
 
-    The books are the nine examples unless `books` names a file. `source` is a folder with another
+    Those are the nine examples with all that credit needs, unless `books` names a file.
+    `source` is a folder with another
     version of the code.
     """
 
@@ -48,16 +51,19 @@ class Home:
         self.folder, self._source = folder, source
         self._url = embedded_server(folder).start()
         history = shared("market/history")
-        matrix = shared("market/credit/transition_brazil_two_banks.csv")
-        positions = [books] if books else [history / name for name in _BOOKS]
-        self.run("load", *map(str, [*(history / name for name in _PRICES), *positions, matrix]))
-        for series, name in _SERIES.items():
-            self.run("load", "--series", series, str(history / f"{name}.csv"))
+        prices = [str(history / name) for name in _PRICES]
+        if books:
+            self.run("load", *prices, str(books))
+        else:
+            matrix = shared("market/credit/transition_brazil_two_banks.csv")
+            self.run("load", *prices, *(str(history / name) for name in _BOOKS), str(matrix))
+        for series in ["cdi"] if books else _SERIES:
+            self.run("load", "--series", series, str(history / f"{_SERIES[series]}.csv"))
 
     def run(self, *arguments: str, memory_every: float = 2.0) -> Cost:
         """`memory_every` is in seconds. Looking takes time too, so a short run asks for it."""
         server = int((self.folder / "postgres/data/postmaster.pid").read_text().split()[0])
-        start, peak = time.perf_counter(), 0
+        start, peak, own_peak = time.perf_counter(), 0, 0
         process = subprocess.Popen(
             [sys.executable, "-m", "riskcore", *arguments],
             env=os.environ | {"RISKCORE_HOME": str(self.folder), "RISKCORE_DATABASE_URL": ""},
@@ -68,10 +74,11 @@ class Home:
             try:
                 process.wait(timeout=memory_every)
             except subprocess.TimeoutExpired:
-                peak = max(peak, _memory(process.pid) + _memory(server))
+                own = _memory(process.pid)
+                peak, own_peak = max(peak, own + _memory(server)), max(own_peak, own)
         if process.returncode:
             raise SystemExit(f"riskcore {' '.join(arguments)} failed.")
-        return Cost(time.perf_counter() - start, peak / 1e6)
+        return Cost(time.perf_counter() - start, peak / 1e6, own_peak / 1e6)
 
     def query(self, text: str) -> list[tuple[Any, ...]]:
         """The rows of the last statement."""

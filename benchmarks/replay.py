@@ -23,13 +23,13 @@ def main() -> None:
     ((book_years,),) = home.query("SELECT count(*) / 248.0 FROM risk.pnl WHERE horizon = 1")
     books, common = (_megabytes(home, of_books) for of_books in (True, False))
     minutes = (replay.seconds + len(_DAYS) * long + rest.seconds) / 60
-    print("| Measure | Result | Target |\n|---|---|---|")
-    print(f"| Replay of 2003–2021 | {minutes:.0f} min | 45 min |")
-    print(f"| Its peak memory, with PostgreSQL | {replay.megabytes / 1000:.1f} GB | 2 GB |")
-    print(f"| A day, after 2 years of results | {short:.1f} s | 10 s |")
-    print(f"| The same day, after 19 years | {long:.1f} s | no more |")
-    print(f"| Database, per book and year | {books / float(book_years):.1f} MB | |")
-    print(f"| Database, the rest per year | {common / 19:.1f} MB | |")
+    print("| Measure | Result |\n|---|---|")
+    print(f"| Replay of 2003–2021 | {minutes:.0f} min |")
+    print(f"| Its peak memory, with PostgreSQL | {replay.megabytes / 1000:.1f} GB |")
+    print(f"| A day, after 2 years of results | {short:.1f} s |")
+    print(f"| The same day, after 19 years | {long:.1f} s |")
+    print(f"| Database, per book and year | {books / float(book_years):.1f} MB |")
+    print(f"| Database, the rest per year | {common / 19:.1f} MB |")
 
 
 def day_seconds(*homes: Home) -> list[float]:

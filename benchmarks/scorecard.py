@@ -1,12 +1,11 @@
-"""The out-of-sample scorecard of 99% VaR on the example books, 2003 to 2021.
+"""The out-of-sample scorecard of 99% VaR on the nine books, 2003 to 2021.
 
     python -m benchmarks.scorecard [--models hs250,fhs]    replays those models without a database
     python -m benchmarks.scorecard --database              reads every model of a replayed database
 
 Loss is the mean of (0.01 − hit)·(P&L + VaR). Capital is the mean of max(VaR, multiplier × 60-day
 mean VaR), on 1-day VaR. Both are divided by those of hs250 book by book, and every column is then
-averaged over books. Zones count the last 250 days, or as many as there are. The lowest
-VaR is of any model and horizon.
+averaged over books. Zones count the last 250 days, or as many as there are.
 """
 
 import argparse
@@ -138,27 +137,6 @@ def _print_table(record: Record, title: str, portfolios: Sequence[str]) -> None:
             print(f"| {years[0]}–{years[1]} |", " | ".join([model, *cells]), "|")
 
 
-def _print_bond_books(record: Record) -> None:
-    print("\n**The books of bonds and front contracts, under fhs**\n")
-    print("| Book | Years | Breaches | Loss | 10-day breaches | 10-day loss, BRL | Lowest VaR |")
-    print("|---|---|" + "---:|" * 5)
-    for portfolio, years in product(var_replay.snapshots("books_bonds.csv"), BOND_PERIODS):
-        breaches, *_, loss, long_breaches = relative(record, [portfolio], "fhs", years)
-        days, var, pnl = _paired(record, portfolio, "fhs", 10)
-        long_loss = ((0.01 - (pnl < -var)) * (pnl + var))[_within(days, years)].mean()
-        lowest = min(
-            figure
-            for (book, model, _), figures in record.items()
-            if book == portfolio and model != PNL
-            for day, figure in figures.items()
-            if years[0] <= day.year <= years[1]
-        )
-        print(
-            f"| {portfolio} | {years[0]}–{years[1]} | {breaches:.2%} | {loss:.3f} "
-            f"| {long_breaches:.2%} | {long_loss:,.0f} | {lowest:,.0f} |"
-        )
-
-
 def report(record: Record) -> None:
     zeros = list(var_replay.snapshots("books_zeros.csv"))
     for portfolio in zeros:
@@ -169,7 +147,6 @@ def report(record: Record) -> None:
     _print_table(record, "Seven books of zeros", zeros)
     for portfolio in var_replay.snapshots("books_contracts.csv"):
         _print_table(record, f"The book {portfolio}", [portfolio])
-    _print_bond_books(record)
 
 
 def main() -> None:
@@ -181,7 +158,8 @@ def main() -> None:
     if options.database:
         report(var_replay.stored())
     else:
-        report(var_replay.compute(var_replay.market(), var_replay.example_books(), models, RUN_IN))
+        nine = var_replay.snapshots("books_zeros.csv") | var_replay.snapshots("books_contracts.csv")
+        report(var_replay.compute(var_replay.market(), nine, models, RUN_IN))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,14 @@ from db.bulk import fetch
 from db.schema import COUNTS
 
 _DAY = "date - DATE '1970-01-01'"
+# It hops from book to book on the index, so its cost does not grow with the history.
+_BOOKS = f"""
+    WITH RECURSIVE book(name) AS (
+        SELECT min(portfolio) FROM core.position WHERE {COUNTS}
+        UNION ALL
+        SELECT (SELECT min(portfolio) FROM core.position WHERE {COUNTS} AND portfolio > name)
+        FROM book WHERE name IS NOT NULL
+    )"""
 
 
 def settlements(connection: sa.Connection) -> tuple[list[int], list[int], list[float]]:
@@ -101,20 +109,18 @@ def meetings(connection: sa.Connection) -> list[date]:
     return [row[0] for row in fetch(connection, query)]
 
 
-def positions(connection: sa.Connection, day: date) -> list[tuple[Any, ...]]:
-    """Portfolio, instrument and quantity in each portfolio's last snapshot up to `day`.
+def has_more_books(connection: sa.Connection, count: int) -> bool:
+    """Whether more than `count` portfolios have positions on any date."""
+    query = f"{_BOOKS} SELECT 1 FROM book WHERE name IS NOT NULL OFFSET %(count)s LIMIT 1"
+    return bool(fetch(connection, query, count=count))
 
-    The query hops from book to book on the index, so its cost does not grow with the history.
-    """
+
+def positions(connection: sa.Connection, day: date) -> list[tuple[Any, ...]]:
+    """Portfolio, instrument and quantity in each portfolio's last snapshot up to `day`."""
     return fetch(
         connection,
         f"""
-        WITH RECURSIVE book(name) AS (
-            SELECT min(portfolio) FROM core.position WHERE {COUNTS}
-            UNION ALL
-            SELECT (SELECT min(portfolio) FROM core.position WHERE {COUNTS} AND portfolio > name)
-            FROM book WHERE name IS NOT NULL
-        )
+        {_BOOKS}
         SELECT name, held.* FROM book, LATERAL (
             SELECT instrument, quantity FROM core.position
             WHERE {COUNTS} AND portfolio = name AND date = (

@@ -8,7 +8,9 @@ import pytest
 
 from riskcore.pipeline.engine import batches
 from riskcore.pipeline.engine.forks import CAN_FORK, forked_map
-from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.engine.lanes import split
+from riskcore.pipeline.engine.registry import step_named
+from riskcore.pipeline.engine.run import run, steps_of
 from riskcore.pipeline.steps import var_history
 from tests.pipeline.test_var_steps import DAYS, load, load_market
 from tests.support import results, rows
@@ -97,3 +99,14 @@ def test_an_error_reaches_the_caller_and_leaves_no_copy_behind(bad, monkeypatch)
         forked_map(lambda item: 1 / (item - bad), range(4), 2, lambda: None)
     with pytest.raises(ProcessLookupError):
         os.kill(copies[0], 0)
+
+
+def test_no_step_runs_beside_one_whose_results_it_reads():
+    steps = steps_of(history=False)
+    leading, *lanes = split(steps)
+    assert sorted([*leading, *lanes[0], *lanes[1]]) == sorted(steps)
+    assert leading[0] == "curve"
+    assert "stress" in lanes[1]
+    for lane in lanes:
+        for at, name in enumerate(lane):
+            assert set(step_named(name).after) <= {*leading, *lane[:at]}

@@ -21,6 +21,7 @@ from db.queries import results
 from db.queries.market import curve_dates
 from riskcore.errors import RiskcoreError
 from riskcore.pipeline.engine.execute import MonthRun, Outcome
+from riskcore.pipeline.engine.lanes import run_steps
 from riskcore.pipeline.engine.registry import MODELS, STEPS, step_named
 from riskcore.pipeline.workspace.platform import Platform
 
@@ -97,8 +98,10 @@ def run_job(platform: Platform, job: Job, workers: int | None = None) -> list[Ou
     workers = workers or (_workers(platform) if len(job.days) == 1 else 1)
     # One thread: processes do the parallel work, and sums keep one order on any machine.
     with threadpool_limits(1):
-        batch = MonthRun(platform, job.days, job.token, job.full_grid, workers)
-        return [done for name in job.steps for done in batch.run(step_named(name), job.models)]
+        month = MonthRun(platform, job.days, job.token, job.full_grid, workers)
+        return run_steps(
+            platform, job.steps, lambda name: month.run(step_named(name), job.models), workers
+        )
 
 
 def check_official(platform: Platform, outcomes: Iterable[Outcome]) -> None:

@@ -10,9 +10,22 @@ from db.tables import backtest as tables
 from riskcore.backtest import basel, frtb
 from riskcore.backtest.basel import LEVEL, YEAR
 from riskcore.backtest.exceptions import REACH, basel_count, frtb_count, new_exceptions
-from riskcore.backtest.series import PairedDays, Records, SeriesKey, VarSeries, serial
+from riskcore.backtest.series import (
+    PairedDays,
+    Records,
+    SeriesKey,
+    VarSeries,
+    calendar_days,
+    serial,
+)
 from riskcore.backtest.settings import CapitalSettings
-from riskcore.capital.internal_model import Capital, averaging_period, capital, scaling_rule
+from riskcore.capital.internal_model import (
+    AVERAGE_DAYS,
+    Capital,
+    averaging_period,
+    capital,
+    scaling_rule,
+)
 from riskcore.errors import NotComputable
 from riskcore.pipeline.engine.batches import each_batch
 from riskcore.pipeline.engine.findings import status_of
@@ -44,15 +57,16 @@ def capital_rows(
 ) -> tuple[list[Packed], set[str]]:
     """The rows, and the portfolios that have a traffic light."""
     histories = Histories(context, prefix, day, REACH)
+    recent = histories.within(calendar_days(AVERAGE_DAYS, 0))
     horizon, _ = scaling_rule(context.settings.capital)
     period = averaging_period(context.settings.market.calendars().trading(day), day)
     flagged = flagged_terms(context.connection, prefix, day, horizon)
 
     def of_batch(batch: Sequence[str]) -> tuple[Packed, set[str]]:
-        history, stressed = (
-            histories.series(batch, (1, horizon)),
-            histories.stressed(batch, horizon),
-        )
+        history = histories.series(batch, (1,))
+        if horizon > 1:
+            history = history | recent.series(batch, (horizon,))
+        stressed = recent.stressed(batch, horizon)
         rows = _rows(context.settings, period, history, stressed, flagged, specific_risk)
         return packed_for(prefix, rows), {row["portfolio"] for row in rows[tables.traffic_light]}
 

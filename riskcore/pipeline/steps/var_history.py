@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from datetime import date, timedelta
 from typing import Any, TypeVar, cast
 
@@ -50,6 +51,12 @@ class Histories:
             if (names := tuple(self.portfolios)) not in slot:
                 slot.clear()
             self._days, self._kept = context.days, slot.setdefault(names, {})
+
+    def within(self, reach: int) -> "Histories":
+        """The same portfolios over fewer days."""
+        shorter = copy(self)
+        shorter._reach = timedelta(reach)
+        return shorter
 
     def series(
         self, batch: Sequence[str], horizons: tuple[int, ...] | None
