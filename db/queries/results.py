@@ -3,7 +3,7 @@
 import hashlib
 import io
 import pickle
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import chain, repeat
@@ -36,7 +36,8 @@ class Packed:
     """Some rows of a result, ready for COPY, in a form that is compact and quick to pass on."""
 
     tables: Mapping[str, bytes]
-    """The columns, pickled, by their table's key."""
+    """By their table's key, the pickled count of rows and columns. A column that holds one value
+    throughout, as most keys do, has it once."""
     texts: frozenset[str]
     """The values that were of a subclass of `str`, as they were given."""
 
@@ -44,7 +45,7 @@ class Packed:
     def of(rows: Mapping[sa.Table, Sequence[Row]]) -> "Packed":
         texts: set[str] = set()
         tables = {
-            table.key: _pickled(to_columns(table, _names(table)[1:], held, texts))
+            table.key: _pack(to_columns(table, _names(table)[1:], held, texts))
             for table, held in rows.items()
             if held
         }
@@ -73,6 +74,19 @@ class Content:
     def texts(self) -> list[str | None]:
         """The detail, and the `texts` of every part."""
         return [self.detail, *(text for part in self.parts for text in part.texts)]
+
+
+def _pack(columns: list[list[object]]) -> bytes:
+    count = len(columns[0])
+    return _pickled(
+        (count, [each[:1] if each.count(each[0]) == count else each for each in columns])
+    )
+
+
+def _unpack(version: int, packed: bytes) -> Iterator[tuple[object, ...]]:
+    count, columns = pickle.loads(packed)
+    whole = (each * count if len(each) == 1 else each for each in columns)
+    return zip(repeat(version, count), *whole, strict=True)
 
 
 def _pickled(value: object) -> bytes:
@@ -208,9 +222,7 @@ def supersede(
     ]
     for key in dict.fromkeys(key for _, tables in parts for key in tables):
         rows = chain.from_iterable(
-            zip(repeat(version), *pickle.loads(tables[key]))
-            for version, tables in parts
-            if key in tables
+            _unpack(version, tables[key]) for version, tables in parts if key in tables
         )
         copy(connection, metadata.tables[key], _names(metadata.tables[key]), rows)
 

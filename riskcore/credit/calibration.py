@@ -10,7 +10,6 @@ for seven. A penalty keeps neighbouring ratings alike.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import OptimizeResult, least_squares
 from scipy.special import expit, logit
 
 from riskcore.credit.matrices import Matrix
@@ -74,6 +73,9 @@ def calibrate(
     def jacobian(point: FloatArray, bias: FloatArray) -> FloatArray:
         values = residuals(point + _STEP * np.eye(len(point) + 1, len(point)), bias)
         return np.asarray((values[:-1] - values[-1]).T / _STEP)
+
+    # Imported here, so that a run without credit need not load the optimiser.
+    from scipy.optimize import OptimizeResult, least_squares
 
     def search(point: FloatArray, bias: FloatArray) -> OptimizeResult:
         return least_squares(residuals, point, jacobian, ftol=1e-4, max_nfev=200, args=(bias,))

@@ -18,12 +18,19 @@ from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Output, Rows, Step
 from riskcore.pipeline.engine.stored_market import Books
 from riskcore.pipeline.steps.valuation import books_of, engine_of
-from riskcore.pipeline.steps.var import MODEL_INPUTS, MODEL_SECTIONS, MODEL_STEPS, model_of
+from riskcore.pipeline.steps.var import (
+    MODEL_INPUTS,
+    MODEL_SECTIONS,
+    MODEL_STEPS,
+    kept_explanations,
+    model_of,
+)
 from riskcore.pipeline.workspace.settings import Settings
 from riskcore.reason import Reason, about
 from riskcore.var.book import Book, net
 from riskcore.var.engine import Model
-from riskcore.var.forecast import Estimate, Forecast, Scenarios, contribution_of, estimates
+from riskcore.var.explanation import Explanation, explain
+from riskcore.var.forecast import Estimate, contribution_of, estimates
 from riskcore.var.settings import CAPITAL_LEVEL
 
 _BEYOND_REACH: Row = {
@@ -51,34 +58,46 @@ class _Contributions:
         self._all_levels = context.settings.var.levels
         self._levels = self._all_levels if context.full_grid else (CAPITAL_LEVEL,)
         self._lists_scenarios = context.full_grid or horizon == 1
+        self._kept = {} if context.full_grid else kept_explanations(context, day)
         self._alone = cache(self._unit_alone)
 
     def of_book(self, portfolio: str, book: Book) -> tuple[_OfBook, Rows]:
-        forecast = self._model(book, self._horizon)
-        found, key = estimates(forecast, self._all_levels), {**self.key, "portfolio": portfolio}
-        positions = [
-            row
-            for level in self._levels
-            if level in found
-            for row in self._positions({**key, "level": level}, book, forecast, found[level])
-        ]
-        rows = {position_var: positions}
-        if book and self._lists_scenarios and isinstance(forecast, Scenarios):
-            rows[var_scenario] = [{**key, **row} for row in _scenarios(forecast)]
-        doubts = [*self._engine.stale_marks(book), *forecast.doubts]
-        var = {level: estimate.var for level, estimate in found.items()}
+        if not (found := self._kept.get((portfolio, self._horizon))):
+            forecast = self._model(book, self._horizon)
+            found = explain(forecast, estimates(forecast, self._all_levels), self._levels)
+        key = {**self.key, "portfolio": portfolio}
+        rows = {
+            position_var: [
+                row
+                for level in found.unit_contributions
+                for row in self._positions({**key, "level": level}, book, found)
+            ]
+        }
+        if book and self._lists_scenarios:
+            columns = {name: values.tolist() for name, values in found.tail.items()}
+            rows[var_scenario] = [
+                {
+                    **key,
+                    "level": CAPITAL_LEVEL,
+                    "rank": rank,
+                    **dict(zip(columns, row, strict=True)),
+                }
+                for rank, row in enumerate(zip(*columns.values(), strict=True), 1)
+            ]
+        doubts = [*self._engine.stale_marks(book), *found.doubts]
+        var = {level: estimate.var for level, estimate in found.estimates.items()}
         return _OfBook(var, doubts[0] if doubts else None), rows
 
-    def _positions(
-        self, key: Row, book: Book, forecast: Forecast, whole: Estimate
-    ) -> Iterator[Row]:
+    def _positions(self, key: Row, book: Book, found: Explanation) -> Iterator[Row]:
         """What is left out has no row, as its figure would be no zero."""
-        for instrument, (unit_var, unit_es) in forecast.unit_contributions(key["level"]).items():
+        level = key["level"]
+        units = found.unit_contributions[level].tolist()
+        for (instrument, quantity), (unit_var, unit_es) in zip(book.items(), units, strict=True):
             if not instrument.is_valued:
                 continue
-            quantity, alone, size = book[instrument], whole, 1.0
+            alone, size = found.estimates[level], 1.0
             if len(book) > 1:
-                alone, size = self._alone(instrument, quantity > 0)[key["level"]], abs(quantity)
+                alone, size = self._alone(instrument, quantity > 0)[level], abs(quantity)
             yield {
                 **key,
                 "instrument": str(instrument),
@@ -122,20 +141,6 @@ def _contribution(part: Estimate) -> Row:
     return {"var_contribution": part.var, "es_contribution": part.es}
 
 
-def _scenarios(forecast: Scenarios) -> Iterator[Row]:
-    worst, weights = forecast.worst(CAPITAL_LEVEL), forecast.weights(CAPITAL_LEVEL)
-    columns = {
-        "scenario_date": None if forecast.dates is None else forecast.dates[worst],
-        "scale": None if forecast.scales is None else forecast.scales[worst],
-        "pnl": forecast.pnl[worst],
-        "var_weight": weights.var,
-        "es_weight": weights.es,
-    }
-    listed = {name: values.tolist() for name, values in columns.items() if values is not None}
-    for rank, values in enumerate(zip(*listed.values(), strict=True), 1):
-        yield {"level": CAPITAL_LEVEL, "rank": rank, **dict(zip(listed, values, strict=True))}
-
-
 def _of_books(
     contributions: _Contributions, books: Books, batch: Sequence[str]
 ) -> tuple[Packed, Findings, dict[str, _OfBook]]:
@@ -172,6 +177,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
         rows[firm_var] += [
             {**key, "level": level, **totals.get(level, {})} for level in settings.levels
         ]
+    kept_explanations(context, day).clear()
     return findings.output(rows, batches)
 
 
