@@ -198,7 +198,7 @@ class _Unit:
 
         def find() -> tuple[float, float]:
             real = 1 + family_of(factor).real_rate(market, factor)
-            return real, (1 + float(market.curves.rates(market.today, factor.business_days))) / real
+            return real, (1 + market.rate(factor.business_days)) / real
 
         return market.memo_today(("real rate and inflation", factor), find)
 

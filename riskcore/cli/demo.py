@@ -11,14 +11,14 @@ from riskcore.cli.status import print_traffic_lights
 
 def demo() -> None:
     """Run everything on a synthetic market, in a database of its own."""
-    from riskcore.pipeline.airflow.once import run_daily_dag
+    from riskcore.pipeline.airflow.once import daily_dag
     from riskcore.pipeline.commands.database import psql_program
     from riskcore.pipeline.commands.demo import open_demo, run_demo
     from riskcore.pipeline.commands.status import traffic_lights
 
     platform = open_demo()
     with progress_bars() as progress:
-        report = run_demo(platform, progress, run_daily_dag)
+        report = run_demo(platform, progress, daily_dag)
     print("Every figure below is synthetic.")
     print_traffic_lights(traffic_lights(platform))
     command = f"RISKCORE_HOME={shlex.quote(str(platform.home))} {_this_command()}"

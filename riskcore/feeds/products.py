@@ -1,7 +1,6 @@
 """What the futures and federal bonds are called by B3, SELIC, Tesouro Direto and Bloomberg."""
 
 from dataclasses import dataclass
-from datetime import date
 
 _COUPONS = r"(?:com|c/) ?juros(?: semestrais)?"
 _NOTE = r"notas? do tesouro nacional\W+(?:serie )?"
@@ -84,7 +83,5 @@ NTN_C = Product(
 )
 BONDS = (LTN, NTN_F, NTN_B, NTN_B_PRINCIPAL, LFT, NTN_C)
 
-LFT_BASE_DAY = date(2000, 7, 3)
-"""From which Selic compounds an LFT's R$ 1,000."""
 STRIP_CODES = ("760197", "950197", "950198")
 """SELIC's other codes under the ISINs of NTN-B and NTN-F: parts of a bond, held apart."""

@@ -14,6 +14,7 @@ from riskcore.market.catalogue import Catalogue
 from riskcore.market.closes import Closes
 from riskcore.market.curve import Curves
 from riskcore.market.ipca import Ipca
+from riskcore.market.rounding import daily_factors
 from riskcore.market.series import NO_DATA, Series
 from riskcore.reason import Reason
 
@@ -139,6 +140,12 @@ class Market:
         """The discount factor on the valuation date's DI curve."""
         return float(np.exp(self.curves.log_discount(self.today, business_days)))
 
+    def rate(self, business_days: int) -> float:
+        """The yearly zero rate on the valuation date's DI curve."""
+        return self.memo_today(
+            ("rate", business_days), lambda: float(self.curves.rates(self.today, business_days))
+        )
+
     @cached_property
     def cdi_factor(self) -> float:
         """A day's growth at the curve's overnight rate, rounded at 8 decimals as CDI is."""
@@ -156,7 +163,7 @@ class Market:
         if len(absent):
             raise NotComputable(missing_cdi(absent[0].item()))
         rates = cdi.values[cdi.dates.searchsorted(days)]
-        return float(np.prod(np.round((1 + rates) ** (1 / 252), 8)))
+        return float(np.prod(daily_factors(rates)))
 
     def memo(self, key: Hashable, compute: Callable[[], _T]) -> _T:
         """Cache a value across all dates of this history.

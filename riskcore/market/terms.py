@@ -30,6 +30,9 @@ _SHARES = (0.1, 4.0)
 _RATES = {"cdi_plus": (-0.05, 0.3), "ipca_plus": (-0.05, 0.4), "swap": (-0.1, 0.6)}
 _FIXED_RATES = (0.005, 0.6)
 
+TERMS_TABLE = "table of terms"
+"""In every error over a code that lacks terms. The inbox tries such a file again when some come."""
+
 
 class Terms(NamedTuple):
     """One unit of a debenture, CDB, swap or repo. Build it with `terms`, which checks it."""

@@ -17,7 +17,7 @@ from riskcore.reason import Reason
 PRO_RATA = "ipca_pro_rata"
 """The series of B3's pro-rata IPCA, which is an NTN-B's VNA times `PRO_RATA_PER_VNA`."""
 PRO_RATA_PER_VNA = float(BASE_INDEX) / 1000
-_LFT_BASE_DAY = date(2000, 7, 3)
+LFT_BASE_DAY = date(2000, 7, 3)
 
 
 class Vna(NamedTuple):
@@ -114,7 +114,7 @@ class _Selic(Indexation):
 
         Without the whole of that history, the last VNA that marks implied is carried forward.
         """
-        starts = [(_LFT_BASE_DAY, 1000.0)]
+        starts = [(LFT_BASE_DAY, 1000.0)]
         if implied := self._last_implied(market, day):
             starts.append(implied)
         estimate = None

@@ -8,14 +8,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from riskcore.feeds.products import LFT_BASE_DAY
 from riskcore.feeds.rows import InputRow
 from riskcore.feeds.settings import CheckSettings
 from riskcore.market.calendar import Calendars
 from riskcore.market.curve import Curves
 from riskcore.market.idi import BASE_LEVEL, BASES
 from riskcore.market.ipca import Ipca
+from riskcore.market.rounding import daily_factors
 from riskcore.market.series import NO_DATA, Series
+from riskcore.market.vna import LFT_BASE_DAY
 from riskcore.numeric import FloatArray
 from riskcore.reason import Reason
 
@@ -64,7 +65,7 @@ class Known:
         first, last = rates.dates.searchsorted([np.datetime64(start), np.datetime64(end)])
         if last - first != self.calendars.business(end).count(start, end):
             return None
-        return float(np.prod(np.round((1 + rates.values[first:last]) ** (1 / 252), 8)))
+        return float(np.prod(daily_factors(rates.values[first:last])))
 
     @cached_property
     def _ipca(self) -> Ipca:

@@ -34,7 +34,7 @@ class BondSpreads(Family):
 
     def bump(self, market: Market, factor: Factor, units: FloatArray) -> FloatArray:
         """The spread that adds as much to the yearly rate as a rise in DI would."""
-        rate = market.curves.rates(market.today, factor.business_days)
+        rate = market.rate(factor.business_days)
         return np.log1p(units * BASIS_POINT / (1 + rate))
 
     def _observe(self, market: Market, first_row: int) -> Observed:

@@ -68,7 +68,7 @@ class DiCurve(Family):
 
     def bump(self, market: Market, factor: Factor, units: FloatArray) -> FloatArray:
         """ln(P after / P before) = −τ/252 · ln((1 + r + rise) / (1 + r))."""
-        rate = market.curves.rates(market.today, factor.business_days)
+        rate = market.rate(factor.business_days)
         return -factor.business_days / 252 * np.log1p(units * BASIS_POINT / (1 + rate))
 
     def in_proportion(

@@ -14,6 +14,7 @@ from riskcore.market.instruments.inflation_bonds import NtnB, NtnBPrincipal, Ntn
 from riskcore.market.instruments.instrument import Instrument
 from riskcore.market.instruments.lft import Lft
 from riskcore.market.instruments.zero import Zero
+from riskcore.market.terms import TERMS_TABLE
 
 INSTRUMENTS: list[type[Instrument]] = [
     DI1,
@@ -40,7 +41,7 @@ def parse_instrument(text: str) -> Instrument:
     *others, last = (kind.example for kind in INSTRUMENTS)
     raise RiskcoreError(
         f"{text} is not an instrument (expected one like {', '.join(others)} or {last}, "
-        "or a code from a loaded table of terms)"
+        f"or a code from a loaded {TERMS_TABLE})"
     )
 
 

@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date
 
 from riskcore.errors import RiskcoreError
@@ -13,27 +15,43 @@ from riskcore.pipeline.workspace.platform import Platform, bundled
 
 
 def run_daily_dag(platform: Platform, day: date) -> None:
-    """Load the inbox and run `day` in a child process, which neither waits for files nor retries.
+    with daily_dag(platform, day) as run:
+        run()
 
-    Airflow's output goes to `airflow/daily.log` in the home.
+
+@contextmanager
+def daily_dag(platform: Platform, day: date) -> Iterator[Callable[[], None]]:
+    """A function that loads the inbox and runs `day`, and neither waits for files nor retries.
+
+    Airflow sets itself up in a child process meanwhile. Its output goes to `airflow/daily.log` in
+    the home.
     """
     impatient = {"grace_minutes": 0, "wait_hours": 0, "least_wait_minutes": 0, "retries": 0}
     schedule = platform.settings.airflow.model_copy(update=impatient)
     settings = platform.settings.model_copy(update={"airflow": schedule})
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("AIRFLOW__")}
     log = airflow_home(platform) / "daily.log"
-    known = alerts.failures_on(platform, day)
     with log.open("w") as output:
-        child = subprocess.run(
+        child = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, day.isoformat()],
             env=environment(platform, inherited) | {SETTINGS_VARIABLE: settings.model_dump_json()},
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
         )
-    if child.returncode:
-        causes = [cause for cause in alerts.failures_on(platform, day) if cause not in known]
-        raise RiskcoreError(f"{causes[0] if causes else 'The daily DAG failed.'} See {log}.")
+
+    def run() -> None:
+        known = alerts.failures_on(platform, day)
+        child.communicate(b"start\n")
+        if child.returncode:
+            causes = [cause for cause in alerts.failures_on(platform, day) if cause not in known]
+            raise RiskcoreError(f"{causes[0] if causes else 'The daily DAG failed.'} See {log}.")
+
+    with child:
+        try:
+            yield run
+        finally:
+            child.kill()
 
 
 def _main(day: str) -> bool:
@@ -42,6 +60,8 @@ def _main(day: str) -> bool:
 
     upgradedb()
     dag = DagBag(bundled("dags") / "daily.py").dags["riskcore_daily"]
+    if not sys.stdin.readline():  # The parent has gone.
+        return False
     return bool(dag.test(logical_date=None, run_conf={"date": day}).state == "success")
 
 

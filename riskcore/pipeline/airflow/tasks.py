@@ -120,8 +120,9 @@ def publish(platform: Platform, listed: Sequence[str], context: Context) -> None
     for day in days:
         log.info("Wrote %s.", write_daily(platform, day))
     _renew_quarters(platform, days, context)
-    check_official(platform, arrivals.failures(platform, days))
-    check_credit(select_models(platform, None), arrivals.failures(platform, days))
+    failures = arrivals.failures(platform, days)
+    check_official(platform, failures)
+    check_credit(select_models(platform, None), failures)
 
 
 def late_days(platform: Platform, context: Context) -> list[str]:

@@ -69,13 +69,7 @@ def credit_scenario(
 ) -> CreditScenario:
     """On the last close and every scale, unless told. The date need not have been run."""
     stored, settings = read_market(platform), platform.settings.credit
-    closes, findings = stored.market.closes, Findings()
-    if not len(closes):
-        raise RiskcoreError("No DI1 settlements and no zero curve are loaded.")
-    day = day or stored.market.day
-    if not closes.has(day):
-        span = f"{closes.day(0)} to {closes.day(-1)}"
-        raise RiskcoreError(f"There is no curve on {day} (loaded: {span}).")
+    day, findings = stored.on(day).day, Findings()
     with snapshot(platform.engine, None) as connection, threadpool_limits(1):
         context = Context(
             settings=platform.settings,

@@ -1,6 +1,7 @@
 """The whole platform on a synthetic market, in a home and a database of its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from datetime import date
 from pathlib import Path
 
@@ -28,7 +29,9 @@ def open_demo() -> Platform:
 
 
 def run_demo(
-    platform: Platform, progress: Progress, run_daily_dag: Callable[[Platform, date], None]
+    platform: Platform,
+    progress: Progress,
+    daily_dag: Callable[[Platform, date], AbstractContextManager[Callable[[], None]]],
 ) -> Path:
     """Load, replay, run the last day through the daily DAG, and give the report's path."""
     progress("Load a synthetic market", 0, 1)
@@ -37,17 +40,19 @@ def run_demo(
     progress("Load a synthetic market", 1, 1)
 
     *history, last = files.days
-    for name, models, days in (
-        ("History", _CHEAP_MODELS, history[-_CHEAP_DAYS:]),
-        ("Every model", None, history[-_COSTLY_DAYS:]),
-    ):
-        summary = run(platform, days[0], days[-1], models, progress=_named(name, progress))
-        check_official(platform, summary.failures)
-
-    progress(f"Airflow runs {last}", 0, 1)
-    run_daily_dag(platform, last)
-    progress(f"Airflow runs {last}", 1, 1)
+    _replay(platform, history[-_CHEAP_DAYS:], _CHEAP_MODELS, _named("History", progress))
+    with daily_dag(platform, last) as run_last_day:
+        _replay(platform, history[-_COSTLY_DAYS:], None, _named("Every model", progress))
+        progress(f"Airflow runs {last}", 0, 1)
+        run_last_day()
+        progress(f"Airflow runs {last}", 1, 1)
     return write_daily(platform, last)
+
+
+def _replay(
+    platform: Platform, days: Sequence[date], models: Sequence[str] | None, progress: Progress
+) -> None:
+    check_official(platform, run(platform, days[0], days[-1], models, progress=progress).failures)
 
 
 def _named(name: str, progress: Progress) -> Progress:

@@ -90,7 +90,7 @@ def what_if(
         raise RiskcoreError(f"{model!r} is not a VaR model (expected {', '.join(VAR_MODELS)}).")
     if not (file or portfolio or trades):
         raise RiskcoreError("Give a positions file, a --portfolio or a --trade.")
-    market, isins = _market(platform, day), stored_isins(platform)
+    market, isins = read_market(platform).on(day), stored_isins(platform)
     named = [_parse_trade(trade, Naming(day=market.day, isins=isins)) for trade in trades]
     added = [(described(str(each), market.private), quantity) for each, quantity in named]
     options = replace(options or ReadOptions(), isins=isins)
@@ -169,16 +169,6 @@ def _parse_trade(text: str, naming: Naming) -> tuple[Instrument, float]:
     if not name or not abs(quantity) <= 1e15:
         raise RiskcoreError(f"{text} is not a trade (expected one like DI1F27=-500).")
     return instrument_named(name, naming), quantity
-
-
-def _market(platform: Platform, day: date | None) -> Market:
-    market = read_market(platform).market
-    if not len(market.curves):
-        raise RiskcoreError("No DI1 settlements and no zero curve are loaded.")
-    if day and not market.closes.has(day):
-        first = market.closes.day(0)
-        raise RiskcoreError(f"There is no curve on {day} (loaded: {first} to {market.day}).")
-    return market.as_of(day or market.day)
 
 
 def _fit(market: Market, name: str, settings: ModelSettings) -> FittedModel:

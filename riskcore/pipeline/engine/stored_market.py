@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from db.queries import market as stored
 from db.queries.changes import ChangeLog, last_change
+from riskcore.errors import RiskcoreError
 from riskcore.market import copom
 from riskcore.market.curve import Curves
 from riskcore.market.instruments.di1 import DI1_FACE
@@ -36,6 +37,16 @@ class StoredMarket:
 
     market: Market
     changes: ChangeLog
+
+    def on(self, day: date | None) -> Market:
+        """As known on a date that a user asks for, by default the last."""
+        closes = self.market.closes
+        if not len(closes):
+            raise RiskcoreError("No DI1 settlements and no zero curve are loaded.")
+        if day and not closes.has(day):
+            span = f"{closes.day(0)} to {closes.day(-1)}"
+            raise RiskcoreError(f"There is no curve on {day} (loaded: {span}).")
+        return self.market.as_of(day or self.market.day)
 
 
 _last_read: dict[object, StoredMarket] = {}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from riskcore.feeds import addresses
 from riskcore.feeds.addresses import Address
-from riskcore.feeds.products import LFT_BASE_DAY
 from riskcore.feeds.rows import Batch, BondMark
 from riskcore.feeds.settings import FetchSettings
+from riskcore.market.vna import LFT_BASE_DAY
 
 PRICE_REPORTS_FROM = date(2018, 1, 2)
 _B3_FILES_FROM = date(2004, 1, 1)

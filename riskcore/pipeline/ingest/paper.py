@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from riskcore.errors import RiskcoreError
 from riskcore.market.catalogue import Catalogue
-from riskcore.market.terms import Amortisation, Terms
+from riskcore.market.terms import TERMS_TABLE, Amortisation, Terms
 from riskcore.pipeline.engine.stored_paper import read_terms
 from riskcore.pipeline.ingest.versions import Source
 
@@ -40,7 +40,7 @@ def read_in_any_order(
 
 def lacks_terms(error: str) -> bool:
     """Whether a file was refused over a code that another file's terms could explain."""
-    return "table of terms" in error
+    return TERMS_TABLE in error
 
 
 def refuse_contradictions(connection: sa.Connection, sources: Sequence[Source]) -> None:
@@ -66,7 +66,7 @@ def refuse_contradictions(connection: sa.Connection, sources: Sequence[Source]) 
     for code, as_of in sorted({*terms, *schedules}):
         if code not in catalogue.terms:
             raise RiskcoreError(
-                f"{places[code]}: {code} is in no table of terms. Load one with this file"
+                f"{places[code]}: {code} is in no {TERMS_TABLE}. Load one with this file"
             )
         if (paper := catalogue.until(as_of).paper(code)) and paper.contradiction:
             raise RiskcoreError(

@@ -41,10 +41,12 @@ def _compute(context: Context, day: date, _: str) -> Output:
         findings.extend(found)
     if not batches:
         raise Skipped(Reason("no_earlier_positions", "no positions were held at an earlier close"))
-    output = findings.output({}, batches)
-    if only_gaps and output.status == "failed":  # No retry can mend it, so it is only reported.
-        return replace(output, status="flagged")
-    return output
+    return excusing_gaps(findings.output({}, batches), only_gaps)
+
+
+def excusing_gaps(output: Output, only_gaps: bool) -> Output:
+    """No retry can mend a gap in the prices, so a failure with no other cause is only flagged."""
+    return replace(output, status="flagged") if only_gaps and output.status == "failed" else output
 
 
 def _of_books(

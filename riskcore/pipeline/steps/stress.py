@@ -25,7 +25,9 @@ class Figures:
 
     def __init__(self, context: Context, day: date) -> None:
         self._engine, settings = engine_of(context, day), context.settings.stress
-        self._bumps = Bumps(self._engine.market, settings.shifts)
+        self._bumps = context.memo(
+            ("bumps", day), lambda: Bumps(self._engine.market, settings.shifts)
+        )
         self._stress = Stress(self._engine, settings.days)
 
     def instant(self, book: Book) -> Iterator[tuple[sa.Table, Row]]:

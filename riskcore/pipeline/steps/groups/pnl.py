@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date
 
 from db.bulk import Row
@@ -16,7 +15,7 @@ from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
 from riskcore.pipeline.steps.groups.members import NO_MEMBERS, read_members
 from riskcore.pipeline.steps.groups.tree import GROUP_INPUTS, groups_on, parents_on
-from riskcore.pipeline.steps.pnl import PNL
+from riskcore.pipeline.steps.pnl import PNL, excusing_gaps
 from riskcore.pipeline.steps.valuation import engine_of
 from riskcore.reason import Reason
 from riskcore.var.pnl import Period
@@ -53,10 +52,7 @@ def _compute(context: Context, day: date, _: str) -> Output:
             rows.append({**key, "horizon": horizon, "actual": actual, **figures, **attempt.columns})
     if not rows:
         raise Skipped(Reason("no_earlier_groups", "no group had a book at an earlier close"))
-    output = findings.output({TWINS[pnl]: rows, TWINS[pnl_split]: splits})
-    if only_gaps and output.status == "failed":  # No retry can mend it, so it is only reported.
-        return replace(output, status="flagged")
-    return output
+    return excusing_gaps(findings.output({TWINS[pnl]: rows, TWINS[pnl_split]: splits}), only_gaps)
 
 
 def _of_groups(context: Context, actuals: _Earned, closes: list[date]) -> _Earned:
