@@ -60,8 +60,9 @@ class Home:
         for series in ["cdi"] if books else _SERIES:
             self.run("load", "--series", series, str(history / f"{_SERIES[series]}.csv"))
 
-    def run(self, *arguments: str, memory_every: float = 2.0) -> Cost:
-        """`memory_every` is in seconds. Looking takes time too, so a short run asks for it."""
+    def run(self, *arguments: str, memory_every: float | None = None) -> Cost:
+        """Memory is looked at only if `memory_every` gives the seconds between looks, since looking
+        takes a core from the command."""
         server = int((self.folder / "postgres/data/postmaster.pid").read_text().split()[0])
         start, peak, own_peak = time.perf_counter(), 0, 0
         process = subprocess.Popen(

@@ -38,7 +38,7 @@ def main() -> None:
             invent_year(home, _DAYS[0])
             month_ends[100] = _run(home, _MONTH_END, memory_every=0.5)
         with scratch_home(books[10_000]) as home:
-            many = _run(home, _DAYS[0])
+            many = _run(home, _DAYS[0], memory_every=1.0)
     print("\n| Work | Time | Peak memory | With PostgreSQL |\n|---|---:|---:|---:|")
     _show(f"A day of 10,000 books: {many.seconds / thousand:.1f} times that of 1,000", many)
     for count, cost in sorted(month_ends.items()):
@@ -58,7 +58,7 @@ def _year(source: Path | None) -> float:
         return home.run("run", "--from", "2019-01-02", "--to", "2019-12-30").seconds
 
 
-def _run(home: Home, day: str, memory_every: float = 2.0) -> Cost:
+def _run(home: Home, day: str, memory_every: float | None = None) -> Cost:
     return home.run("run", "--date", day, "--models", "fhs,hs250", memory_every=memory_every)
 
 

@@ -14,7 +14,7 @@ def main() -> None:
     if folder.exists():
         raise SystemExit("Set RISKCORE_HOME to a folder that does not exist yet.")
     home = Home(folder)
-    replay = home.run("run", "--from", "2003-01-02", "--to", "2021-12-21")
+    replay = home.run("run", "--from", "2003-01-02", "--to", "2021-12-21", memory_every=5.0)
     with scratch_home() as young:
         young.run("run", "--from", "2020-01-02", "--to", "2021-12-21")
         short, long = day_seconds(young, home)

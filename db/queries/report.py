@@ -116,9 +116,10 @@ def input_files(
 
 def curve_days(connection: sa.Connection, first: date, last: date) -> set[date]:
     """The days that have settlements or a zero curve."""
-    query = " UNION ".join(
-        f"SELECT date FROM risk.{name} WHERE date BETWEEN %(first)s AND %(last)s"
-        for name in ("settlement", "zero_rate")
+    query = (
+        "SELECT date FROM risk.settlement WHERE date BETWEEN %(first)s AND %(last)s "
+        "AND maturity > date "
+        "UNION SELECT date FROM risk.zero_rate WHERE date BETWEEN %(first)s AND %(last)s"
     )
     return {row["date"] for row in records(connection, query, first=first, last=last)}
 

@@ -1,6 +1,5 @@
 """The `riskcore` command."""
 
-import gc
 import logging
 import os
 import sys
@@ -10,6 +9,7 @@ import typer
 
 from riskcore.cli.common import note
 from riskcore.errors import RiskcoreError
+from riskcore.garbage import collect_rarely
 
 # A command's name, and the module and function (or group of commands) behind it.
 _COMMANDS = {
@@ -48,7 +48,7 @@ for _name, _target in _COMMANDS.items():
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # Rows are made by the million, and few of them in cycles.
+    collect_rarely()
     log = logging.getLogger("riskcore")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.DEBUG if os.environ.get("RISKCORE_DEBUG") else logging.INFO)

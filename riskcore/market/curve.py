@@ -8,6 +8,7 @@ the first knot and after the last.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -25,6 +26,7 @@ LONGEST_TENOR = 252 * 60
 # call interpolates any days at any tenors. Whole tenors are exact on it, which makes a day's
 # values the same to the last bit whatever other days are loaded.
 _SPAN = 2**15
+_TENORS_KEPT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class Curves:
     longest: IntArray
     """Business days to each day's last knot."""
     _log_discount: Callable[[FloatArray, FloatArray], FloatArray]
+    _at_tenor: Callable[[int], FloatArray]
 
     @staticmethod
     def from_knots(
@@ -51,7 +54,14 @@ class Curves:
         tenors, logs = business_days[first], np.log(discount_factors[first])
         ends = axis.searchsorted((np.arange(len(closes)) + 1.0) * _SPAN)
         build = _cubic if interpolation == "cubic" else _flat_forward
-        return Curves(closes, tenors[ends - 1], build(axis, tenors, logs, ends))
+        log_discount = build(axis, tenors, logs, ends)
+        origins = np.arange(len(closes)) * float(_SPAN)
+
+        @lru_cache(_TENORS_KEPT)
+        def at_tenor(days: int) -> FloatArray:
+            return log_discount(origins + days, np.array(float(days)))
+
+        return Curves(closes, tenors[ends - 1], log_discount, at_tenor)
 
     def __len__(self) -> int:
         return len(self.closes)
@@ -70,6 +80,15 @@ class Curves:
         if tenors.size and not 0 <= tenors.min() <= tenors.max() < _SPAN - 1:
             raise ValueError(f"tenors must be from 0 to {_SPAN - 2} business days")
         return self._log_discount(offsets + tenors, tenors)
+
+    def history_at(self, business_days: int) -> FloatArray:
+        """ln P at one tenor on every close, not to be changed.
+
+        Dates share the work, as a payment's tenor tomorrow is that at which it is valued today.
+        """
+        if not 0 <= business_days < _SPAN - 1:
+            raise ValueError(f"tenors must be from 0 to {_SPAN - 2} business days")
+        return self._at_tenor(business_days)[: len(self)]
 
     def rates(self, rows: ArrayLike, business_days: ArrayLike) -> FloatArray:
         """Yearly compounded rates, as the market quotes them."""

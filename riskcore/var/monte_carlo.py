@@ -68,8 +68,9 @@ class _Paths:
         self._business_days, count = engine.business_days(horizon), engine.settings.paths
         self._past = _Past.of(engine, fitted, horizon)
         model = fitted.model.correlated_like(self._past.states) if self._past else fitted.model
-        self._states = model.draw(fitted.state, self._business_days, count, rng)
-        self._surprises = self._states - self._states.mean(axis=0)
+        states = model.draw(fitted.state, self._business_days, count, rng).T.copy()
+        self._mean_state = states.mean(axis=1)
+        self._surprises = states - self._mean_state[:, None]
         self._picks = rng.integers(len(self._past.history) if self._past else 1, size=count // 2)
 
     def shocks(self, horizon: int) -> CommonShocks:
@@ -89,13 +90,18 @@ class _Paths:
 
     def _moves_of(self, factor: Factor) -> FloatArray:
         modelled = self._modelled(factor)
-        moves = modelled.between(self._fitted.state, self._states)
-        if self._fitted.extension and factor.member != CONSTANT_TENOR:
-            moves -= moves.mean()
+        slopes, mean = modelled.on_after, 0.0
+        if not self._fitted.extension or factor.member == CONSTANT_TENOR:
+            mean = float(modelled.between(self._fitted.state, self._mean_state))
         if self._past:
-            slopes, residuals = self._past.regress(factor, modelled)
+            missed_slopes, residuals = self._past.regress(factor, modelled)
+            slopes = slopes + missed_slopes
+        moves: FloatArray = slopes @ self._surprises
+        moves += mean
+        if self._past:
             picked = residuals[self._picks]
-            moves += self._surprises @ slopes + np.concatenate([picked, -picked])
+            moves[: len(picked)] += picked
+            moves[len(picked) :] -= picked
         if self._engine.proportional and factor.family == DI.name:
             tenor = factor.business_days
             own_level = -float(self._fitted.yields([tenor])[0]) * tenor / 252

@@ -25,6 +25,7 @@ from riskcore.var.growth import add_growth, add_multiple
 
 _Key = TypeVar("_Key")
 _MOST_BYTES = 100_000_000
+_BYTES_BESIDES = 300  # An array's header, its key and their place in a dictionary.
 
 
 class Kept(dict[_Key, FloatArray]):
@@ -35,7 +36,7 @@ class Kept(dict[_Key, FloatArray]):
         self.size, self._compute = size, compute
 
     def __missing__(self, key: _Key) -> FloatArray:
-        if 8 * self.size * len(self) > _MOST_BYTES:
+        if (8 * self.size + _BYTES_BESIDES) * len(self) > _MOST_BYTES:
             self.clear()
         found = self[key] = self._compute(key)
         return found
@@ -79,6 +80,10 @@ class CommonShocks(Shocks):
         moves = Kept(size, move)
         super().__init__(size, moves)
         self._of_unit = Kept[Legs](size, lambda legs: _unit_response(legs, moves, size))
+
+    def holding(self, factors: Iterable[Factor]) -> "Shocks":
+        """They lack no factor."""
+        return self
 
     def response_of(self, aged: "AgedBook") -> FloatArray:
         return aged.add_up(self._of_unit)
@@ -136,15 +141,6 @@ class AgedBook:
     def options(self) -> list[tuple[float, BlackOption]]:
         """The book's option legs, each with its quantity."""
         return [(quantity, option) for quantity, legs in self.held for option in legs.options]
-
-    @cached_property
-    def deltas(self) -> dict[Factor, float]:
-        """The slope of the book's value in each factor."""
-        slopes = dict.fromkeys(self.factors, 0.0)
-        for quantity, legs in self.held:
-            for factor, delta in legs.deltas.items():
-                slopes[factor] += quantity * delta
-        return slopes
 
     def add_up(self, of_unit: Kept[Legs]) -> FloatArray:
         """The sum over the positions of the quantity times a figure of one unit."""

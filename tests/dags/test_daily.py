@@ -8,7 +8,7 @@ from datetime import date
 import pytest
 
 from riskcore.errors import RiskcoreError
-from riskcore.pipeline.airflow.once import run_daily_dag
+from riskcore.pipeline.airflow.once import daily_dag
 from riskcore.pipeline.engine.run import run
 from riskcore.pipeline.ingest.load import load_files
 from riskcore.pipeline.workspace.settings import RunSettings
@@ -16,6 +16,11 @@ from riskcore.synthetic.files import write_demo_files
 from tests.dags.support import CHEAP, MAILED, drop, mail_server, metadata
 from tests.real import shared
 from tests.support import results, riskcore, rows
+
+
+def run_daily_dag(platform, day):
+    with daily_dag(platform, day) as run_day:
+        run_day()
 
 
 def test_a_date_from_the_inbox_gives_the_rows_of_run(new_platform, tmp_path, monkeypatch):

@@ -2,11 +2,13 @@
 
 import os
 import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
-from riskcore.pipeline.engine import batches
+from riskcore.pipeline.engine import batches, forks
 from riskcore.pipeline.engine.forks import CAN_FORK, forked_map
 from riskcore.pipeline.engine.lanes import split
 from riskcore.pipeline.engine.registry import step_named
@@ -45,12 +47,15 @@ def replay(platform, workers):
 def test_batches_and_workers_change_no_row(new_platform, funds, monkeypatch):
     whole, shared = new_platform(copy_of=funds), new_platform(copy_of=funds)
     replay(whole, workers=1)
-    forks, fork = [], os.fork
-    monkeypatch.setattr(os, "fork", lambda: forks.append(1) or fork())
+    delivered, receive = [], forks._delivered
+    monkeypatch.setattr(
+        forks, "_delivered", lambda pipe: delivered.append(receive(pipe)) or delivered[-1]
+    )
     monkeypatch.setattr(batches, "BATCH", 1)
     monkeypatch.setattr(var_history, "_MOST_KEPT", 0)
     replay(shared, workers=3)
-    assert forks
+    assert delivered
+    assert all(delivered)
     assert results(shared) == results(whole)
     assert rows(shared, "SELECT count(DISTINCT portfolio) FROM risk.backtest") == [(11,)]
     reasons = "SELECT detail, code FROM risk.reason ORDER BY 1"
@@ -110,3 +115,15 @@ def test_no_step_runs_beside_one_whose_results_it_reads():
     for lane in lanes:
         for at, name in enumerate(lane):
             assert set(step_named(name).after) <= {*leading, *lane[:at]}
+
+
+def test_a_copy_ends_with_its_parent():
+    script = """
+import os, time
+from riskcore.pipeline.engine.forks import forked_map
+forked_map(lambda item: time.sleep(60), [0, 1], 2, lambda: print("started", flush=True))
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        assert parent.stdout.readline() == b"started\n"
+        parent.kill()
+        assert parent.communicate(timeout=30)[0] == b""  # The copy would hold the pipe open.

@@ -8,7 +8,7 @@ import pytest
 from riskcore.synthetic.simulation import simulate
 from riskcore.var.engine import Engine
 from riskcore.var.settings import FhsSettings
-from tests.var import plain_fhs
+from tests.var import bumps, plain_fhs
 from tests.var.markets import flat_market, forecast, trading_days
 
 EVE_OF_A_MEETING = date(2019, 5, 8)
@@ -74,7 +74,9 @@ def test_fhs_moves_ageing_payments_spreads_and_volatility_as_its_plain_version_d
             return sum(deltas.get(factor, 0) * series for factor, series in moves.items())
 
         own = [quantity * first_order(option.deltas) for quantity, option in aged.options]
-        past, ahead = plain_fhs.deviations(first_order(aged.deltas), meetings, due, settings, own)
+        past, ahead = plain_fhs.deviations(
+            first_order(bumps.deltas(aged)), meetings, due, settings, own
+        )
         for factor, series in moves.items():
             momentum = (0.35, 0.8) if factor.family == "ltn_spread" else None
             days = factor.business_days if factor.family == "di" else None

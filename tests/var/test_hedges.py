@@ -17,6 +17,7 @@ from riskcore.synthetic.simulation import END, simulate
 from riskcore.var.book import net
 from riskcore.var.engine import Engine, Request, build_model
 from tests.real import shared
+from tests.var import bumps
 from tests.var.markets import forecast
 
 
@@ -61,7 +62,7 @@ def test_var_changes_smoothly_as_a_hedge_passes_the_neutral_point(
         return model(net(positions.items()), horizon).estimate(0.99).var
 
     def rate_risk(positions):
-        deltas = engine.aged(positions, horizon).deltas.items()
+        deltas = bumps.deltas(engine.aged(positions, horizon)).items()
         return sum(delta * f.business_days for f, delta in deltas if f.family == "di")
 
     neutral = -rate_risk(held) / rate_risk({hedge: 1.0})

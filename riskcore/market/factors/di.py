@@ -39,16 +39,17 @@ class DiCurve(Family):
         return np.append(np.nan, self.moves(market, factor, rows[:-1], rows[1:]))
 
     def moves(self, market: Market, factor: Factor, starts: IntArray, ends: IntArray) -> FloatArray:
-        log_discount, tenor = market.curves.log_discount, factor.business_days
+        tenor = factor.business_days
+        at_tenor = market.curves.history_at(tenor)
         if factor.member == CONSTANT_TENOR:
-            return log_discount(ends, tenor) - log_discount(starts, tenor)
+            return at_tenor[ends] - at_tenor[starts]
         days, log_cdi = cdi_index(market)
         left = tenor - (days[ends] - days[starts])
         accrued = log_cdi[ends] - log_cdi[starts]
         if (paid := left < 0).any():
             since = starts[paid]
             accrued[paid] = np.interp(days[since] + tenor, days, log_cdi) - log_cdi[since]
-        return log_discount(ends, np.maximum(left, 0)) - log_discount(starts, tenor) - accrued
+        return _log_discounts(market, ends, np.maximum(left, 0)) - at_tenor[starts] - accrued
 
     def exposure_left(self, factor: Factor, elapsed: IntArray) -> FloatArray:
         """A day's move acts on the days that the payment has left at that day's close."""
@@ -76,6 +77,15 @@ class DiCurve(Family):
     ) -> FloatArray:
         before = market.curves.log_discount(starts, factor.business_days)
         return scaled_to_today(market, factor.business_days, moves, before)
+
+
+def _log_discounts(market: Market, rows: IntArray, tenors: IntArray) -> FloatArray:
+    """ln P at a tenor for each row. Most are the longest: all but those of moves over a day
+    with interest and no close."""
+    usual = int(tenors.max(initial=0))
+    logs, others = market.curves.history_at(usual)[rows], tenors != usual
+    logs[others] = market.curves.log_discount(rows[others], tenors[others])
+    return logs
 
 
 def cdi_index(market: Market) -> tuple[IntArray, FloatArray]:

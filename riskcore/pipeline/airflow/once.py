@@ -14,11 +14,6 @@ from riskcore.pipeline.workspace.airflow_settings import SETTINGS_VARIABLE
 from riskcore.pipeline.workspace.platform import Platform, bundled
 
 
-def run_daily_dag(platform: Platform, day: date) -> None:
-    with daily_dag(platform, day) as run:
-        run()
-
-
 @contextmanager
 def daily_dag(platform: Platform, day: date) -> Iterator[Callable[[], None]]:
     """A function that loads the inbox and runs `day`, and neither waits for files nor retries.

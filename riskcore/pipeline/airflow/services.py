@@ -1,6 +1,5 @@
 """Airflow's services as child processes of one command."""
 
-import ctypes
 import logging
 import os
 import signal
@@ -23,6 +22,7 @@ from db.errors import DatabaseError
 from riskcore.errors import RiskcoreError
 from riskcore.pipeline.airflow import logs, proxies
 from riskcore.pipeline.airflow.environment import AIRFLOW, address, airflow_home, environment
+from riskcore.pipeline.engine.forks import end_with_parent
 from riskcore.pipeline.workspace.platform import Platform, embedded_server
 
 log = logging.getLogger("riskcore")
@@ -134,7 +134,7 @@ class _Service:
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
-                preexec_fn=_end_with_parent,
+                preexec_fn=lambda: end_with_parent(signal.SIGTERM),
             )
 
     def _members(self) -> list[psutil.Process]:
@@ -153,13 +153,6 @@ def _check_notifier(variables: Mapping[str, str]) -> None:
     trial = subprocess.run(command, env=variables, capture_output=True, text=True)
     if trial.returncode:
         raise RiskcoreError(trial.stderr.strip().rpartition("\n")[2])
-
-
-def _end_with_parent() -> None:
-    """Have Linux stop a service even if this command is killed outright."""
-    if sys.platform == "linux":
-        set_parent_death_signal = 1
-        ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGTERM)
 
 
 def _database_is_back(platform: Platform, stop: threading.Event) -> bool:

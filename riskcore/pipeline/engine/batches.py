@@ -3,6 +3,7 @@
 The batches do not depend on the number of workers, and so neither does a result.
 """
 
+import os
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -20,24 +21,35 @@ _LEAST_TO_FORK = 2
 
 
 def each_batch(
-    context: Context, names: Sequence[str], work: Callable[[Sequence[str]], _Result]
+    context: Context,
+    names: Sequence[str],
+    work: Callable[[Sequence[str]], _Result],
+    *,
+    reads: bool = False,
 ) -> list[_Result]:
     """`work` on each batch of `names`, in order.
 
     It may run in another process, so only what it returns is sure to reach the caller. The first
-    batch runs here before the others start, and they inherit what it prepared.
+    batch runs here before the others start, and they inherit what it prepared. There it has
+    `context.connection` only if it `reads`, as a server has few connections to give.
     """
     batches = [names[first : first + BATCH] for first in range(0, len(names), BATCH)]
     processes = min(context.workers, len(batches[1:]) // _LEAST_TO_FORK)
     if processes < 2 or not CAN_FORK:
         return [work(batch) for batch in batches]
-    own = context.connection
+    own, parent = context.connection, os.getpid()
 
-    def reconnect() -> None:
+    def leave_connection() -> None:
         own.engine.dispose(close=False)
-        context.connection = own.engine.connect()
+        del context.connection
 
-    return [work(batches[0]), *forked_map(work, batches[1:], processes, reconnect)]
+    def connected(batch: Sequence[str]) -> _Result:
+        if not reads or os.getpid() == parent:
+            return work(batch)
+        with own.engine.connect() as context.connection:
+            return work(batch)
+
+    return [work(batches[0]), *forked_map(connected, batches[1:], processes, leave_connection)]
 
 
 def rows_in_batches(

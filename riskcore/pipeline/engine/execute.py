@@ -106,6 +106,8 @@ class _Runner:
     _ensured: set[tuple[str, date, str]] = field(default_factory=set)
 
     def run(self, step: Step, days: Sequence[date], models: Sequence[str] | None) -> list[Outcome]:
+        if models is not None and not models:
+            return []
         if step.reach:
             self._memo.clear()
         # What a result rests on is noted before it is read, so a race can only cause a recompute.

@@ -1,5 +1,6 @@
 """Share work among copies of this process, which start at once with all that it has prepared."""
 
+import ctypes
 import os
 import pickle
 import signal
@@ -12,6 +13,13 @@ _Result = TypeVar("_Result")
 
 CAN_FORK = sys.platform == "linux"
 """Windows has no fork, and macOS's libraries do not survive one."""
+
+
+def end_with_parent(by: signal.Signals) -> None:
+    """Have Linux send this process a signal when its parent ends, however that comes."""
+    if sys.platform == "linux":
+        set_parent_death_signal = 1
+        ctypes.CDLL(None).prctl(set_parent_death_signal, by)
 
 
 def forked_map(
@@ -59,14 +67,14 @@ def _work(
     inherited: Sequence[int],
     writing: int,
 ) -> NoReturn:
-    """A copy's whole life, which ends early if its parent has gone."""
+    """A copy's whole life. It never returns to the caller."""
     try:
-        parent = os.getppid()
+        end_with_parent(signal.SIGKILL)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         for descriptor in inherited:
             os.close(descriptor)
         after_fork()
-        done = {at: function(item) for at, item in items.items() if os.getppid() == parent}
+        done = {at: function(item) for at, item in items.items()}
         with os.fdopen(writing, "wb") as pipe:
             pickle.dump(done, pipe)
     finally:

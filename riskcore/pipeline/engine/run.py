@@ -20,6 +20,7 @@ from threadpoolctl import threadpool_limits
 from db.queries import results
 from db.queries.market import curve_dates
 from riskcore.errors import RiskcoreError
+from riskcore.garbage import collect_rarely
 from riskcore.pipeline.engine.execute import MonthRun, Outcome
 from riskcore.pipeline.engine.lanes import run_steps
 from riskcore.pipeline.engine.registry import MODELS, STEPS, step_named
@@ -188,7 +189,7 @@ def _pool(workers: int) -> Iterator[Executor | None]:
         return
     others = set(multiprocessing.active_children())
     context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(workers, context, initializer=_follow_parent) as pool:
+    with ProcessPoolExecutor(workers, context, initializer=_start_worker) as pool:
         try:
             yield pool
         except BaseException as error:
@@ -199,6 +200,11 @@ def _pool(workers: int) -> Iterator[Executor | None]:
                     "A worker died. Run again to resume where it stopped."
                 ) from None
             raise
+
+
+def _start_worker() -> None:
+    collect_rarely()
+    _follow_parent()
 
 
 def _follow_parent() -> None:

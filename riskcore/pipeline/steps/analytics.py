@@ -13,14 +13,12 @@ from riskcore.models import analytics
 from riskcore.models.gaussian import Gaussian
 from riskcore.models.sample import TooFewDays, too_few_curves
 from riskcore.pipeline.engine.inputs import OPTION_INPUTS
-from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
+from riskcore.pipeline.engine.step import Context, Output, Rows, Skipped, Step
 from riskcore.pipeline.steps.fit import FIT, selected_models, stored_fit
 from riskcore.pipeline.workspace.settings import Settings
 
-_Rows = dict[sa.Table, Sequence[Row]]
 
-
-def _empirical(context: Context, day: date) -> _Rows:
+def _empirical(context: Context, day: date) -> Rows:
     curves, settings = context.market(day).curves, context.settings.term_structure
     if len(curves) < settings.min_days:
         raise too_few_curves(len(curves), settings.min_days)
@@ -57,12 +55,12 @@ def _empirical(context: Context, day: date) -> _Rows:
     }
 
 
-def _implied(context: Context, day: date, name: str) -> _Rows:
+def _implied(context: Context, day: date, name: str) -> Rows:
     fitted, settings = stored_fit(context, day, name), context.settings.term_structure
     model, exact = fitted.model, settings.maturities(name).exact
     key = {"date": day, "model": name}
     tenors = [days for days in VERTICES if days <= fitted.longest]
-    rows: _Rows = {
+    rows: dict[sa.Table, Sequence[Row]] = {
         tables.state_weight: [
             {**key, "state": state, "business_days": days, "weight": weight}
             for state, weights in enumerate(model.state_coefficients(exact), 1)

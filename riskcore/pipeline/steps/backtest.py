@@ -39,7 +39,8 @@ def backtests(context: Context, day: date, prefix: Prefix) -> Output:
         running = {key: each.tested for key, each in history.items() if today in each.attempted}
         return packed_for(prefix, _rows(context, day, running)) if running else None
 
-    if not (batches := list(filter(None, each_batch(context, histories.portfolios, of_batch)))):
+    done = each_batch(context, histories.portfolios, of_batch, reads=True)
+    if not (batches := list(filter(None, done))):
         raise Skipped(NO_VAR)
     return Output(batches=batches)
 

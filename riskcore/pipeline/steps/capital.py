@@ -39,7 +39,6 @@ _LEVEL_IN_COLUMNS = {0.99: "99", 0.975: "975"}
 
 def _compute(context: Context, day: date, _: str) -> Output:
     charges = context.settings.capital.specific_risk
-    charges = context.settings.capital.specific_risk
     batches, with_light = capital_rows(context, day, "", charges)
     # A misspelt name would otherwise leave a charge out of capital unnoticed.
     if unused := sorted(set(charges) - with_light):
@@ -70,7 +69,7 @@ def capital_rows(
         rows = _rows(context.settings, period, history, stressed, flagged, specific_risk)
         return packed_for(prefix, rows), {row["portfolio"] for row in rows[tables.traffic_light]}
 
-    done = each_batch(context, histories.portfolios, of_batch)
+    done = each_batch(context, histories.portfolios, of_batch, reads=True)
     if not any(packed.tables for packed, _ in done):
         raise Skipped(NO_VAR)
     return [packed for packed, _ in done], {name for _, names in done for name in names}

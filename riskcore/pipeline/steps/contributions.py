@@ -61,10 +61,14 @@ class _Contributions:
         self._kept = {} if context.full_grid else kept_explanations(context, day)
         self._alone = cache(self._unit_alone)
 
-    def of_book(self, portfolio: str, book: Book) -> tuple[_OfBook, Rows]:
+    def of_book(self, portfolio: str, book: Book, done: dict[str, _OfBook]) -> Rows:
+        """The book enters `done` once it has a VaR, even if a position then has none alone."""
         if not (found := self._kept.get((portfolio, self._horizon))):
             forecast = self._model(book, self._horizon)
             found = explain(forecast, estimates(forecast, self._all_levels), self._levels)
+        doubts = [*self._engine.stale_marks(book), *found.doubts]
+        var = {level: estimate.var for level, estimate in found.estimates.items()}
+        done[portfolio] = _OfBook(var, doubts[0] if doubts else None)
         key = {**self.key, "portfolio": portfolio}
         rows = {
             position_var: [
@@ -84,9 +88,7 @@ class _Contributions:
                 }
                 for rank, row in enumerate(zip(*columns.values(), strict=True), 1)
             ]
-        doubts = [*self._engine.stale_marks(book), *found.doubts]
-        var = {level: estimate.var for level, estimate in found.estimates.items()}
-        return _OfBook(var, doubts[0] if doubts else None), rows
+        return rows
 
     def _positions(self, key: Row, book: Book, found: Explanation) -> Iterator[Row]:
         """What is left out has no row, as its figure would be no zero."""
@@ -144,12 +146,12 @@ def _contribution(part: Estimate) -> Row:
 def _of_books(
     contributions: _Contributions, books: Books, batch: Sequence[str]
 ) -> tuple[Packed, Findings, dict[str, _OfBook]]:
-    findings, done = Findings(), {}
+    findings = Findings()
+    done: dict[str, _OfBook] = {}
     rows: dict[sa.Table, list[Row]] = defaultdict(list)
     for portfolio in batch:
         with findings.attempt(portfolio):
-            done[portfolio], of_book = contributions.of_book(portfolio, books[portfolio])
-            for table, found in of_book.items():
+            for table, found in contributions.of_book(portfolio, books[portfolio], done).items():
                 rows[table] += found
     return Packed.of(rows), findings, done
 

@@ -34,6 +34,7 @@ log = logging.getLogger("riskcore")
 MODEL_INPUTS = valuation_inputs() | {"copom_meeting"}
 MODEL_SECTIONS = ("var", "challengers", "term_structure")
 MODEL_STEPS = ("fit",)
+_MOST_BOOKS_KEPT = 100
 
 
 def model_of(context: Context, day: date, name: str) -> tuple[Model, str | None]:
@@ -66,7 +67,12 @@ class _Forecaster:
         self.books, self._engine = books_of(context, day), engine_of(context, day)
         self._settings, self._key = context.settings.var, {"date": day, "model": name}
         self._prepared = cache(lambda: model_of(context, day, name))
-        self._is_official = name == self._settings.official
+        # A fit may be replaced before they are used, and a month of many books would fill memory.
+        self._explains = (
+            name == self._settings.official
+            and name not in TERM_STRUCTURE_MODELS
+            and (len(context.days) == 1 or len(self.books) <= _MOST_BOOKS_KEPT)
+        )
 
     def of_batch(self, batch: Sequence[str]) -> tuple[Packed, Findings, Explanations]:
         findings, explanations = Findings(), {}
@@ -83,7 +89,7 @@ class _Forecaster:
                     figures = vars(found[level])
                     attempt.flag(doubt)
                 rows.append({**key, "level": level, **figures, **attempt.columns})
-            if self._is_official and forecast and len(found) == len(self._settings.levels):
+            if self._explains and forecast and len(found) == len(self._settings.levels):
                 with Findings().attempt(portfolio):  # A fault here is not the VaR's.
                     explanations[portfolio, horizon] = explain(forecast, found, [CAPITAL_LEVEL])
         return Packed.of({var: rows}), findings, explanations
