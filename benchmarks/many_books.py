@@ -3,6 +3,7 @@
 import subprocess
 import tarfile
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 from pathlib import Path
 from statistics import mean
@@ -28,8 +29,8 @@ def main() -> None:
         with scratch_home(books[1000], release) as old, scratch_home(books[1000]) as new:
             before, thousand = _days_in_turn(old, new)
             _compare("A day of 1,000 books of DI1 and bonds", before, thousand)
-            for home in (old, new):
-                invent_year(home, _DAYS[0])
+            with ThreadPoolExecutor() as pool:
+                list(pool.map(lambda home: invent_year(home, _DAYS[0]), (old, new)))
             later = (_run(home, _DAY_AFTER).seconds for home in (old, new))
             _compare("The same, with a year of results to backtest", *later)
             month_ends = {1000: _run(new, _MONTH_END, memory_every=0.5)}
