@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from riskcore.var.engine import Engine
 from riskcore.var.settings import StressSettings, VarSettings
-from riskcore.var.stress import Stress
+from riskcore.var.stress import Stress, _rolling_losses
 from tests.real import real_market
 from tests.var.markets import book, flat_market, random_walk
 
@@ -24,6 +24,14 @@ def test_stressed_var_is_the_worst_of_every_window(days, horizon, side):
     first = market.closes.row(found.window_start)
     assert (found.var, found.var) == pytest.approx((each.max(), each[first]))
     assert market.closes.row(found.window_end) == first + 249 + horizon
+
+
+@given(st.integers(0, 999), st.sampled_from([0, 8]))
+def test_the_loss_of_each_window_is_that_of_its_sorted_days(seed, decimals):
+    pnl = np.random.default_rng(seed).normal(0, 3, 120).round(decimals)  # Whole numbers tie.
+    weights = np.array([0.1, 0.2, 0.3, 0.4])
+    expected = -np.sort(sliding_window_view(pnl, 20), axis=1)[:, :4] @ weights
+    assert _rolling_losses(pnl, weights, 20) == pytest.approx(expected)
 
 
 def test_a_named_day_counts_once_it_has_happened():
