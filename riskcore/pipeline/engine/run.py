@@ -177,9 +177,17 @@ def _each(
     if pool is None:
         yield from ((job, run_job(platform, job, workers)) for job in jobs)
         return
-    futures = {pool.submit(run_job, platform, job, workers): job for job in jobs}
+    futures = {pool.submit(_run_in_worker, platform, job, workers): job for job in jobs}
     for future in as_completed(futures):
         yield futures.pop(future), future.result()
+
+
+def _run_in_worker(platform: Platform, job: Job, workers: int) -> list[Outcome]:
+    """Each job brings a platform of its own, whose connections must not wait for the collector."""
+    try:
+        return run_job(platform, job, workers)
+    finally:
+        platform.engine.dispose()
 
 
 @contextmanager
