@@ -1,5 +1,6 @@
 """Run the steps over dates, a month at a time. Commands and DAG tasks both come through here."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -97,6 +98,8 @@ def run_job(platform: Platform, job: Job, workers: int | None = None) -> list[Ou
     """`workers` share each date's books. By default a single date takes every core, and a month
     one, as other months run beside it."""
     workers = workers or (_workers(platform) if len(job.days) == 1 else 1)
+    if len(job.days) > 1:
+        gc.collect()  # The last month's scenarios, which the collector would leave for long.
     # One thread: processes do the parallel work, and sums keep one order on any machine.
     with threadpool_limits(1):
         month = MonthRun(platform, job.days, job.token, job.full_grid, workers)
