@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from types import NoneType
 from typing import Any, cast
 
@@ -73,14 +74,20 @@ def copy(
     rows: Iterable[Sequence[object]],
 ) -> None:
     """Append rows of plain Python values, inside the connection's transaction."""
+    statement, types = _copy_statement(table, tuple(names))
+    with driver(connection).cursor() as cursor, cursor.copy(statement) as stream:
+        stream.set_types(types)
+        for row in rows:
+            stream.write_row(row)
+
+
+@cache
+def _copy_statement(table: sa.Table, names: tuple[str, ...]) -> tuple[bytes, list[str]]:
     statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT BINARY)").format(
         sql.Identifier(*filter(None, (table.schema, table.name))),
         sql.SQL(", ").join(map(sql.Identifier, names)),
     )
-    with driver(connection).cursor() as cursor, cursor.copy(statement) as stream:
-        stream.set_types([_TYPES[type(table.c[name].type)][0] for name in names])
-        for row in rows:
-            stream.write_row(row)
+    return statement.as_bytes(), [_TYPES[type(table.c[name].type)][0] for name in names]
 
 
 def fetch(connection: sa.Connection, query: str, **parameters: object) -> list[tuple[Any, ...]]:

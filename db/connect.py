@@ -8,6 +8,7 @@ import psycopg
 import sqlalchemy as sa
 from psycopg import sql
 
+from db.bulk import fetch
 from db.errors import DatabaseError
 
 
@@ -88,9 +89,10 @@ def lock(connection: sa.Connection, *name: object) -> None:
 
 def lock_all(connection: sa.Connection, names: list[tuple[object, ...]]) -> None:
     """`lock` for several names, taken in one order everywhere so that no two callers deadlock."""
-    connection.execute(
-        sa.text("SELECT pg_advisory_xact_lock(key) FROM unnest(CAST(:keys AS bigint[])) AS key"),
-        {"keys": sorted(_lock_key(*name) for name in names)},
+    fetch(
+        connection,
+        "SELECT pg_advisory_xact_lock(key) FROM unnest(%(keys)s::bigint[]) AS key",
+        keys=sorted(_lock_key(*name) for name in names),
     )
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import pickle
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,13 +10,17 @@ from datetime import date, datetime
 from itertools import chain, repeat
 from typing import Any
 
+import psycopg
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
-from db.bulk import Row, copy, fetch, to_columns
+from db.bulk import Row, copy, driver, fetch, to_columns
 from db.schema import COUNTS, metadata
 from db.schema import current as is_current
 from db.tables.lineage import result, run
+
+BAD_ROWS = (psycopg.IntegrityError, psycopg.DataError)
+"""How the database refuses rows."""
 
 
 @dataclass(frozen=True)
@@ -198,28 +203,53 @@ def confirm(connection: sa.Connection, version: int, **checked: object) -> None:
 def supersede(
     connection: sa.Connection, new: Sequence[tuple[Row, Content]], old: list[int]
 ) -> None:
-    """Retire the versions `old` and store `new`, each as its header's columns and its content."""
-    stamps = fetch(
-        connection,
-        "SELECT nextval('core.result_id_seq'), statement_timestamp() "
-        "FROM generate_series(1, %(n)s)",
-        n=len(new),
+    """Retire the versions `old` and store `new`, each as its header's columns and its content.
+
+    After one of `BAD_ROWS`, the transaction goes on as if this had not been called.
+    """
+    session = driver(connection)
+    session.execute("SAVEPOINT supersede")
+    try:
+        versions = _add_headers(connection, new, _retire(connection, old) if old else None)
+        _add_rows(connection, zip(versions, (content for _, content in new), strict=True))
+    except BAD_ROWS:
+        session.execute("ROLLBACK TO supersede")
+        raise
+
+
+def _retire(connection: sa.Connection, versions: list[int]) -> datetime:
+    query = (
+        "UPDATE core.result SET valid_to = statement_timestamp() WHERE id = ANY(%(versions)s) "
+        "RETURNING valid_to"
     )
-    now = stamps[0][1]
-    if old:
-        connection.execute(result.update().where(result.c.id.in_(old)).values(valid_to=now))
+    ended: datetime = fetch(connection, query, versions=versions)[0][0]
+    return ended
+
+
+def _add_headers(
+    connection: sa.Connection, new: Sequence[tuple[Row, Content]], since: datetime | None
+) -> list[int]:
+    """The ids of the new versions, which count from `since`, or else from now."""
     headers = [
-        {**header, "id": version, "valid_from": now}
-        | {"status": content.status, "detail": content.detail, "digest": content.digest}
-        for (version, _), (header, content) in zip(stamps, new, strict=True)
+        {**header, "status": content.status, "detail": content.detail, "digest": content.digest}
+        for header, content in new
     ]
-    names = _names(result)
-    copy(connection, result, names, zip(*to_columns(result, names, headers), strict=True))
-    parts = [
-        (version, part.tables)
-        for (version, _), (_, content) in zip(stamps, new, strict=True)
-        for part in content.parts
-    ]
+    names = ", ".join(headers[0])
+    added = fetch(
+        connection,
+        f"INSERT INTO core.result ({names}, valid_from) "
+        f"SELECT {names}, coalesce(%(since)s::timestamptz, statement_timestamp()) "
+        "FROM json_populate_recordset(NULL::core.result, %(headers)s::json) "
+        "RETURNING step, date, model, id",
+        since=since,
+        headers=json.dumps(headers, default=date.isoformat),
+    )
+    ids = {(step, day, model): version for step, day, model, version in added}
+    return [ids[header["step"], header["date"], header["model"]] for header in headers]
+
+
+def _add_rows(connection: sa.Connection, versions: Iterable[tuple[int, Content]]) -> None:
+    parts = [(version, part.tables) for version, content in versions for part in content.parts]
     for key in dict.fromkeys(key for _, tables in parts for key in tables):
         rows = chain.from_iterable(
             _unpack(version, tables[key]) for version, tables in parts if key in tables

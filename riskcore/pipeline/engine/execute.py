@@ -23,11 +23,11 @@ from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
 from riskcore.pipeline.engine.stored_market import StoredMarket, read_market
 from riskcore.pipeline.workspace.platform import Platform, code_version
 from riskcore.pipeline.workspace.settings import Settings
+from riskcore.reason import Reason
 
 log = logging.getLogger("riskcore")
 
 _DATABASE_FAILURES = (sa.exc.DBAPIError, psycopg.Error, DatabaseError)
-_BAD_ROWS = (psycopg.IntegrityError, psycopg.DataError)
 
 
 @dataclass(frozen=True)
@@ -104,6 +104,7 @@ class _Runner:
     workers: int
     _memo: dict[Hashable, Any] = field(default_factory=dict)
     _ensured: set[tuple[str, date, str]] = field(default_factory=set)
+    _stored_reasons: set[Reason] = field(default_factory=set)
 
     def run(self, step: Step, days: Sequence[date], models: Sequence[str] | None) -> list[Outcome]:
         if models is not None and not models:
@@ -112,11 +113,17 @@ class _Runner:
             self._memo.clear()
         # What a result rests on is noted before it is read, so a race can only cause a recompute.
         upstream = self._upstream(step, days)
-        return [done for day in days for done in self._run(step, day, models, upstream[day])]
+        outcomes = []
+        with self.engine.connect() as connection:
+            for day in days:
+                outcomes += self._run(connection, step, day, models, upstream[day])
+        return outcomes
 
     def _ensure(self, step: Step, day: date, model: str) -> None:
         if (step.name, day, model) not in self._ensured:
-            self._run(step, day, [model], self._upstream(step, [day])[day])
+            upstream = self._upstream(step, [day])[day]
+            with self.engine.connect() as connection:
+                self._run(connection, step, day, [model], upstream)
             self._ensured.add((step.name, day, model))
 
     def _upstream(self, step: Step, days: Sequence[date]) -> dict[date, object]:
@@ -130,7 +137,12 @@ class _Runner:
         return {day: [v for on, v in versions.items() if day - reach <= on <= day] for day in days}
 
     def _run(
-        self, step: Step, day: date, models: Sequence[str] | None, upstream: object
+        self,
+        connection: sa.Connection,
+        step: Step,
+        day: date,
+        models: Sequence[str] | None,
+        upstream: object,
     ) -> list[Outcome]:
         settings = self._settings_of(step, day)
         fingerprint = hashlib.sha256(f"{code_version()}{settings}{upstream}".encode()).hexdigest()[
@@ -139,7 +151,7 @@ class _Runner:
         input_version = step.input_version(self.stored.changes, day)
         trading = self.settings.market.calendars().trading(day)
         wants_grid = self.full_grid or trading.shift(day, 1).month != day.month
-        with self.engine.begin() as connection:
+        with connection.begin():
             if models is None:
                 models = sorted(results.current(connection, step.name, day))
             lock_all(connection, [(step.name, day, model) for model in models])
@@ -171,8 +183,12 @@ class _Runner:
                     continue
                 header = {"step": step.name, "date": day, "model": model, "run_id": self._run_id}
                 new.append(({**header, **checked, "seed": step.seed(day, model)}, content))
-            store_reasons(connection, (text for _, content in new for text in content.texts))
+            texts = {
+                text for _, content in new for text in content.texts if isinstance(text, Reason)
+            }
+            store_reasons(connection, texts - self._stored_reasons)
             written = _store(connection, new, before) if new else {}
+        self._stored_reasons |= texts
         ended: dict[str, Stored | Content] = {**before, **written}
         return [
             Outcome(
@@ -228,10 +244,9 @@ def _store(
     models = [header["model"] for header, _ in new]
     replaced = [before[model].id for model in models if model in before]
     try:
-        with connection.begin_nested():
-            results.supersede(connection, new, replaced)
+        results.supersede(connection, new, replaced)
         return {header["model"]: content for header, content in new}
-    except _BAD_ROWS as error:
+    except results.BAD_ROWS as error:
         if len(new) > 1:
             return {m: c for one in new for m, c in _store(connection, [one], before).items()}
         failure = Content.of("failed", f"the database refused it: {first_line(error)}", (), "")
