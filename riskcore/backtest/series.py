@@ -118,8 +118,10 @@ class VarSeries:
         """A day with a VaR of zero and no gain or loss, as in a closed book, is no observation."""
         running = self.started | np.logical_or.accumulate(~np.isnan(self.attempts["var"]))
         attempts = self.attempts.compress(running)
-        _, at, to = np.intersect1d(attempts["date"], self.outcomes["date"], True, True)
-        attempts, outcomes = attempts.take(at), self.outcomes.take(to)
+        known = self.outcomes["date"]
+        places = known.searchsorted(attempts["date"])
+        is_known = known.searchsorted(attempts["date"], "right") > places
+        attempts, outcomes = attempts.compress(is_known), self.outcomes.take(places[is_known])
         moved = (np.abs(outcomes["hypothetical"]) > 0) | (np.abs(outcomes["actual"]) > 0)
         at_risk = moved | (attempts["var"] != 0)
         return attempts.compress(at_risk), outcomes.compress(at_risk)

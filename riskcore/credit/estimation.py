@@ -129,9 +129,11 @@ def _relative_changes(persistence: float) -> FloatArray:
     """σ²_12 / σ²_0 − 1 from the long-run mean, which is the same for every factor and date."""
     rng = np.random.default_rng(derive_seed("credit", "matched decay"))
     ratios = np.ones((len(DECAYS), 5000))
-    for squares in rng.standard_normal((12, ratios.shape[1])) ** 2:
-        ratios *= persistence * (DECAYS[:, None] + np.outer(1 - DECAYS, squares))
-        ratios += 1 - persistence
+    monthly_squares = rng.standard_normal((12, ratios.shape[1])) ** 2
+    for ratio, decay in zip(ratios, DECAYS, strict=True):
+        for squares in monthly_squares:
+            ratio *= persistence * (decay + (1 - decay) * squares)
+            ratio += 1 - persistence
     return describe(ratios - 1)
 
 

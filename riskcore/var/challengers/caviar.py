@@ -78,12 +78,20 @@ def _search(
     best_beta: FloatArray,
     path: FloatArray,
 ) -> float:
-    """β₁ from the grid, then from ever closer on both sides of the best. Fills the rest."""
+    """β₁ from the grid, then from ever closer on both sides of the best. Fills the rest.
+
+    There are two or three `drivers`.
+    """
     size, count = drivers.shape
     columns, target, beta = np.empty((size, count)), np.empty(count), np.empty(size)
     vertex, best_vertex = np.empty(size, np.int64), np.empty(size, np.int64)
     for j in range(size):
         vertex[j] = -1 - j
+    # A trace of jitter parts equal losses, on which the simplex method could cycle.
+    jitters, jitter = np.empty(count), 0.0
+    for day in range(count):
+        jitter += 0.618033988749895 - (jitter > 0.381966011250105)
+        jitters[day] = 1e-8 * jitter * jitter
     least, best, centre, reach = math.inf, 0.0, 0.0, 0.0
     for trial in range(len(memories) + 2 * _HALVINGS):
         extra = trial - len(memories)
@@ -97,17 +105,15 @@ def _search(
                 continue
             for j in range(size):
                 vertex[j] = best_vertex[j]
-        carried, jitter = start, 0.0
+        # Each recursion waits for its own last step, so they are quicker side by side.
+        carried, first, second, last = start, 0.0, 0.0, 0.0
         for day in range(count):
-            # A trace of jitter parts equal losses, on which the simplex method could cycle.
-            jitter += 0.618033988749895 - (jitter > 0.381966011250105)
-            target[day] = losses[day] - carried + 1e-8 * jitter * jitter
+            target[day] = losses[day] - carried + jitters[day]
             carried = memory * carried if carried > 1e-30 else 0.0
-        for j in range(size):
-            summed = 0.0
-            for day in range(count):
-                columns[j, day] = summed
-                summed = memory * summed + drivers[j, day]
+            columns[0, day], columns[1, day], columns[size - 1, day] = first, second, last
+            first = memory * first + drivers[0, day]
+            second = memory * second + drivers[1, day]
+            last = memory * last + drivers[size - 1, day]
         loss = regress(columns, target, level, vertex, beta)
         if loss < least - 1e-7:
             least, best = loss, memory
