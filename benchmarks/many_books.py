@@ -12,6 +12,7 @@ from benchmarks.command import Cost, Home, scratch_home
 from benchmarks.funds import invent_year, write_books
 
 RELEASE = "045ed0f"
+_YEARS = (("2016-01-04", "2016-12-29"), ("2019-01-02", "2019-12-30"))
 _DAYS = ("2021-12-21", "2021-12-22")
 _DAY_AFTER, _MONTH_END = "2021-12-23", "2021-12-30"
 
@@ -21,7 +22,8 @@ def main() -> None:
         folder = Path(name)
         release = _unpack_release(folder / "release")
         print(f"| Work | {RELEASE} | Now | Times as fast |\n|---|---:|---:|---:|")
-        _compare("A year of the nine books, every model", _year(release), _year(None))
+        with scratch_home(source=release) as old, scratch_home() as new:
+            _compare("A year of the nine books, every model", *_years_in_turn(old, new))
         futures = write_books(folder / "futures.csv", 1000, with_bonds=False)
         with scratch_home(futures, release) as old, scratch_home(futures) as new:
             _compare("A day of 1,000 books of DI1", *_days_in_turn(old, new))
@@ -53,10 +55,15 @@ def _unpack_release(folder: Path) -> Path:
     return folder
 
 
-def _year(source: Path | None) -> float:
-    with scratch_home(source=source) as home:
+def _years_in_turn(*homes: Home) -> list[float]:
+    """Each home's mean over the same years, as `_days_in_turn`."""
+    for home in homes:
         home.run("run", "--from", "2012-05-02", "--to", "2012-06-29")  # compiles the kernels
-        return home.run("run", "--from", "2019-01-02", "--to", "2019-12-30").seconds
+    seconds = [
+        [home.run("run", "--from", first, "--to", last).seconds for home in homes]
+        for first, last in _YEARS
+    ]
+    return [mean(each) for each in zip(*seconds, strict=True)]
 
 
 def _run(home: Home, day: str, memory_every: float | None = None) -> Cost:
