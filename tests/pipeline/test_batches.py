@@ -1,7 +1,6 @@
 """Many books: neither the batches nor the workers that share them change a result."""
 
 import os
-import pickle
 import signal
 import subprocess
 import sys
@@ -13,7 +12,7 @@ from riskcore.pipeline.engine import batches, forks
 from riskcore.pipeline.engine.forks import CAN_FORK, forked_map
 from riskcore.pipeline.engine.lanes import split
 from riskcore.pipeline.engine.registry import step_named
-from riskcore.pipeline.engine.run import Job, _run_in_worker, run, steps_of
+from riskcore.pipeline.engine.run import run, steps_of
 from riskcore.pipeline.steps import var_history
 from tests.pipeline.test_var_steps import DAYS, load, load_market
 from tests.support import results, rows
@@ -128,12 +127,3 @@ forked_map(lambda item: time.sleep(60), [0, 1], 2, lambda: print("started", flus
         assert parent.stdout.readline() == b"started\n"
         parent.kill()
         assert parent.communicate(timeout=30)[0] == b""  # The copy would hold the pipe open.
-
-
-def test_a_worker_closes_the_connections_of_each_job(new_platform, funds):
-    """Each of a replay's hundreds of months would otherwise take one of the server's."""
-    platform = new_platform(copy_of=funds)
-    sent = pickle.loads(pickle.dumps(platform))
-    _run_in_worker(sent, Job((DAYS[-1],), ("curve",), ()), 1)
-    assert rows(platform, "SELECT count(DISTINCT date) FROM risk.curve") == [(1,)]
-    assert sent.engine.pool.checkedin() == sent.engine.pool.checkedout() == 0

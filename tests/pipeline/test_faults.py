@@ -60,7 +60,8 @@ def assert_recovers(platform, clean):
 
 
 def workers(process):
-    return [p for p in psutil.Process(process.pid).children() if "spawn_main" in str(p.cmdline())]
+    children = psutil.Process(process.pid).children()
+    return [child for child in children if "resource_tracker" not in str(child.cmdline())]
 
 
 def test_a_worker_killed_mid_step(new_platform, loaded, clean):

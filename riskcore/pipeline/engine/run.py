@@ -1,16 +1,12 @@
 """Run the steps over dates, a month at a time. Commands and DAG tasks both come through here."""
 
 import gc
-import multiprocessing
 import os
-import signal
-import threading
 import uuid
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import groupby
@@ -21,9 +17,9 @@ from threadpoolctl import threadpool_limits
 from db.queries import results
 from db.queries.market import curve_dates
 from riskcore.errors import RiskcoreError
-from riskcore.garbage import collect_rarely
 from riskcore.pipeline.engine.execute import MonthRun, Outcome
 from riskcore.pipeline.engine.lanes import run_steps
+from riskcore.pipeline.engine.pool import in_worker, worker_pool
 from riskcore.pipeline.engine.registry import MODELS, STEPS, step_named
 from riskcore.pipeline.workspace.platform import Platform
 
@@ -77,19 +73,22 @@ def run(
     summary = Summary(days, missing)
     whole = Job((), (), select_models(platform, models), full_grid)
     daily = [replace(whole, days=month, steps=steps_of(history=False)) for month in by_month(days)]
-    phases = {"Risk figures": daily, "Backtests": history_jobs(platform, days, whole)}
+    history = history_jobs(platform, days, whole)
     cores = workers or _workers(platform)
     # A few days do not repay the start of a process for each month.
     by_months = workers or platform.settings.run.workers or len(days) > 5
     processes = min(cores, len(daily)) if by_months else 1
-    with _pool(processes) as pool:
-        for phase, jobs in phases.items():
-            done, total = 0, sum(len(job.days) for job in jobs)
-            progress(phase, done, total)
-            for job, outcomes in _each(pool, platform, jobs, cores // processes):
-                summary.add(outcomes)
-                done += len(job.days)
-                progress(phase, done, total)
+    phases = {"Risk figures": daily, "Backtests": history}
+    phase_of = {job: phase for phase, jobs in phases.items() for job in jobs}
+    totals = {phase: sum(len(job.days) for job in jobs) for phase, jobs in phases.items()}
+    done = Counter[str]()
+    progress("Risk figures", 0, totals["Risk figures"])
+    with closing(_each(platform, daily, history, processes, cores // processes)) as finished:
+        for job, outcomes in finished:
+            summary.add(outcomes)
+            phase = phase_of[job]
+            done[phase] += len(job.days)
+            progress(phase, done[phase], totals[phase])
     summary.failures.sort(key=lambda outcome: outcome.day)
     return summary
 
@@ -175,59 +174,24 @@ def by_month(days: Iterable[date]) -> list[tuple[date, ...]]:
 
 
 def _each(
-    pool: Executor | None, platform: Platform, jobs: list[Job], workers: int
-) -> Iterator[tuple[Job, list[Outcome]]]:
-    if pool is None:
-        yield from ((job, run_job(platform, job, workers)) for job in jobs)
+    platform: Platform, daily: list[Job], history: list[Job], processes: int, workers: int
+) -> Generator[tuple[Job, list[Outcome]], None, None]:
+    """The jobs as they finish. A month's `history` waits for the `daily` jobs up to that month."""
+    if processes == 1:
+        yield from ((job, run_job(platform, job, workers)) for job in (*daily, *history))
         return
-    futures = {pool.submit(_run_in_worker, platform, job, workers): job for job in jobs}
-    for future in as_completed(futures):
-        yield futures.pop(future), future.result()
-
-
-def _run_in_worker(platform: Platform, job: Job, workers: int) -> list[Outcome]:
-    """Each job brings a platform of its own, whose connections must not wait for the collector."""
-    try:
-        return run_job(platform, job, workers)
-    finally:
-        platform.engine.dispose()
-
-
-@contextmanager
-def _pool(workers: int) -> Iterator[Executor | None]:
-    if workers <= 1:
-        yield None
-        return
-    others = set(multiprocessing.active_children())
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(workers, context, initializer=_start_worker) as pool:
-        try:
-            yield pool
-        except BaseException as error:
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
-            if isinstance(error, BrokenProcessPool):
-                raise RiskcoreError(
-                    "A worker died. Run again to resume where it stopped."
-                ) from None
-            raise
-
-
-def _start_worker() -> None:
-    collect_rarely()
-    _follow_parent()
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    with worker_pool(platform, processes) as pool:
+        running = {pool.submit(in_worker, run_job, job, workers): job for job in daily}
+        unfinished, waiting = list(daily), deque(history)
+        while running:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                job = running.pop(future)
+                yield job, future.result()
+                if job in unfinished:
+                    unfinished.remove(job)
+            while waiting and not (unfinished and unfinished[0].days[0] <= waiting[0].days[-1]):
+                job = waiting.popleft()
+                running[pool.submit(in_worker, run_job, job, workers)] = job
 
 
 def _workers(platform: Platform) -> int:

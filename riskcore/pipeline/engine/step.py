@@ -88,7 +88,7 @@ class Step:
     """The steps whose stored results it reads."""
     reach: Callable[[Settings], int] | None = None
     """For a step that reads earlier dates' results, how many calendar days back. Such a step runs
-    after all months have finished, and again when earlier dates are added."""
+    after the months up to its own have finished, and again when earlier dates are added."""
     seed: Callable[[date, str], int | None] = lambda day, model: None
     """The seed of the paths that it simulates for a date and a model, to store with the result."""
     has_grid: bool = False
