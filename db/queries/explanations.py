@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from db.bulk import fetch
 from db.connect import lock
+from db.queries.exception_rule import ON_ACTUAL, ON_HYPOTHETICAL
 from db.queries.var_history import Prefix
 from db.tables.explanations import exception_explanation, group_exception_explanation
 
@@ -20,7 +21,7 @@ def exception_days(connection: sa.Connection, prefix: Prefix, portfolio: str) ->
         SELECT p.end_date FROM risk.{prefix}pnl p
         JOIN risk.{prefix}var v USING (date, portfolio, horizon)
         WHERE portfolio = %(book)s AND horizon = 1 AND v.level = 0.99
-          AND (v.status = 'failed' OR -least(p.hypothetical, p.actual) > v.var)
+          AND ({ON_HYPOTHETICAL} OR {ON_ACTUAL})
         ORDER BY 1
         """,
         book=portfolio,

@@ -6,6 +6,7 @@ from datetime import date
 import sqlalchemy as sa
 
 from db.bulk import Record, records
+from db.queries.exception_rule import ON_ACTUAL, ON_HYPOTHETICAL
 from db.queries.var_history import Prefix
 
 _BOOK = "portfolio = ANY(%(only)s)"
@@ -14,8 +15,7 @@ _BOOK = "portfolio = ANY(%(only)s)"
 _DAYS = f"""
     SELECT p.end_date AS date, p.date AS var_date, portfolio, v.var, v.es, p.hypothetical,
            p.actual, p.risk_theoretical, v.status = 'failed' AS var_failed,
-           coalesce(v.status = 'failed' OR -p.hypothetical > v.var, false) AS on_hypothetical,
-           p.actual IS NOT NULL AND (v.status = 'failed' OR -p.actual > v.var) AS on_actual
+           {ON_HYPOTHETICAL} AS on_hypothetical, {ON_ACTUAL} AS on_actual
     FROM risk.{{prefix}}pnl p JOIN risk.{{prefix}}var v USING (date, portfolio, horizon)
     WHERE horizon = 1 AND v.level = 0.99 AND v.model = %(model)s AND v.status <> 'skipped'
       AND p.end_date BETWEEN %(first)s AND %(last)s AND {_BOOK}
