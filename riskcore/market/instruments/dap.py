@@ -77,6 +77,9 @@ class Dap(Listed):
             return []
         return [(expiry, DAP_FACE * point_value(end, expiry).value)]
 
+    def reais_a_point(self, market: Market) -> float:
+        return point_value(market, market.day).value
+
     def quote(self, day: date, rate: float, business: Calendar) -> Quote:
         """In points."""
         return future_quote(self, day, rate, business)

@@ -120,6 +120,10 @@ class Instrument(ABC):
         """By family, how far its own quote moved, where the family's history is only a proxy."""
         return {}
 
+    def reais_a_point(self, market: Market) -> float:
+        """What one point of its quoted price is worth."""
+        return 1.0
+
     def quote(self, day: date, rate: float, business: Calendar) -> Quote:
         """The official price on `day` at a yearly decimal `rate`."""
         raise RiskcoreError(f"a rate alone does not price {self}")

@@ -15,7 +15,6 @@ from riskcore.feeds.rows import Position
 from riskcore.feeds.statement import Snapshot, Statement
 from riskcore.feeds.unvalued import UnvaluedPrice
 from riskcore.market.instruments.by_code import described
-from riskcore.market.instruments.dap import Dap, point_value
 from riskcore.market.instruments.instrument import MATURED, Instrument
 from riskcore.market.instruments.left_out import UNVALUED, LeftOut, Unvalued
 from riskcore.market.instruments.registry import parse_instrument
@@ -202,10 +201,8 @@ def _as_price(instrument: Instrument, stated: float, ours: float, market: Market
     if stated < min(50, ours / 10):
         with suppress(RiskcoreError):
             stated = instrument.quote(market.day, stated / 100, market.business).price
-    if isinstance(instrument, Dap):
-        in_reais = stated * point_value(market, market.day).value
-        return min(stated, in_reais, key=lambda price: abs(price - ours))
-    return stated
+    in_reais = stated * instrument.reais_a_point(market)
+    return min(stated, in_reais, key=lambda price: abs(price - ours))
 
 
 def _last_close(history: Market, day: date) -> Market | None:
