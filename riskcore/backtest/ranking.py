@@ -7,6 +7,7 @@ import numpy as np
 
 from riskcore.backtest import diagnosis
 from riskcore.backtest.result import TOO_SHORT
+from riskcore.backtest.series import PairedDays
 from riskcore.backtest.settings import BacktestSettings
 from riskcore.numeric import FloatArray, derive_seed
 from riskcore.reason import Reason
@@ -31,6 +32,19 @@ class RankedModel:
     confidence_p_value: float | None = None
     in_confidence_set: bool | None = None
     detail: str | None = None
+
+
+def side_by_side(
+    models: Mapping[str, tuple[PairedDays, slice]], length: int
+) -> tuple[FloatArray, dict[str, FloatArray]]:
+    """The loss and each model's VaR, on the last `length` dates that are in any model's window."""
+    every = np.unique(np.concatenate([days.dates[window] for days, window in models.values()]))
+    loss, forecasts = np.zeros(len(every)), {}
+    for model, (days, window) in models.items():
+        places, var = every.searchsorted(days.dates[window]), np.full(len(every), np.nan)
+        loss[places], var[places] = days.loss[window], days.var[window]
+        forecasts[model] = var[-length:]
+    return loss[-length:], forecasts
 
 
 def rank(

@@ -1,5 +1,6 @@
 """Which books make up each desk, and the firm."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -49,6 +50,16 @@ class Tree:
         return {
             group: net(position for name in names for position in books[name].items())
             for group, names in self.books.items()
+        }
+
+    def totals(self, amounts: Mapping[str, float], owing: Collection[str]) -> dict[str, float]:
+        """Each group's sum of its books' `amounts`. A group has none if a book of `owing` lacks
+        its own: a partial sum could hide a loss."""
+        return {
+            group: math.fsum(amounts[book] for book in books if book in amounts)
+            for group, books in self.books.items()
+            if any(book in amounts for book in books)
+            and all(book in amounts for book in books if book in owing)
         }
 
 

@@ -17,13 +17,14 @@ from riskcore.pipeline.engine.step import Context, Output, Rows, Skipped, Step
 from riskcore.pipeline.engine.stored_market import Books
 from riskcore.pipeline.steps.valuation import engine_of, with_any_var_model
 from riskcore.reason import Reason
+from riskcore.var.book import Book
 from riskcore.var.pnl import Period
 
 
 def _compute(context: Context, day: date, _: str) -> Output:
     end, findings = engine_of(context, day), Findings()
     closes, today = end.market.closes, end.market.today
-    horizons = [horizon for horizon in context.settings.var.horizons if horizon <= today]
+    horizons = horizons_ending(context, day)
     actuals = earned(context.connection, closes.day(today - max(horizons, default=0)), day)
     batches: list[Packed] = []
     only_gaps = True
@@ -49,6 +50,21 @@ def excusing_gaps(output: Output, only_gaps: bool) -> Output:
     return replace(output, status="flagged") if only_gaps and output.status == "failed" else output
 
 
+def horizons_ending(context: Context, day: date) -> list[int]:
+    """Those for which there is an early enough close."""
+    today = context.market(day).today
+    return [horizon for horizon in context.settings.var.horizons if horizon <= today]
+
+
+def figures_of(period: Period, book: Book, horizon: int) -> tuple[Row, Row | None]:
+    """The P&L of a book or a group, and over one day its split by cause."""
+    figures = {"hypothetical": period.hypothetical(book)}
+    if horizon > 1:
+        return figures, None
+    figures["risk_theoretical"] = period.risk_theoretical(book)
+    return figures, vars(period.split(book))
+
+
 def _of_books(
     period: Period,
     books: Books,
@@ -62,15 +78,11 @@ def _of_books(
     splits: list[Row] = []
     for portfolio in batch:
         key, book = {**dates, "portfolio": portfolio}, books[portfolio]
-        figures: dict[str, float] = {}
+        figures: Row = {}
         with findings.attempt(portfolio) as attempt:
-            hypothetical = period.hypothetical(book)
-            if horizon == 1:
-                theoretical = period.risk_theoretical(book)
-                splits.append({**key, **vars(period.split(book))})
-                figures["risk_theoretical"] = theoretical
+            figures, split = figures_of(period, book, horizon)
+            splits += [{**key, **split}] if split else []
             attempt.flag(*period.stale_marks(book))
-            figures["hypothetical"] = hypothetical
         actual = period.actual(actuals.get(portfolio, {}))
         rows.append({**key, "horizon": horizon, "actual": actual, **figures, **attempt.columns})
     return {pnl: rows, pnl_split: splits}

@@ -12,7 +12,7 @@ from db.bulk import Row
 from db.tables import backtest as tables
 from riskcore.backtest.basel import LEVEL
 from riskcore.backtest.diagnosis import LEAST_DAYS, exposure_periods, fitted_quantiles
-from riskcore.backtest.ranking import rank
+from riskcore.backtest.ranking import rank, side_by_side
 from riskcore.backtest.series import PairedDays, SeriesKey, dated, serial
 from riskcore.pipeline.workspace.settings import Settings
 
@@ -28,24 +28,12 @@ def ranking_rows(
     rows: dict[sa.Table, list[Row]] = defaultdict(list)
     for portfolio, models in books.items():
         names = {"date": day, "portfolio": portfolio}
-        rows[tables.model_ranking] += [names | row for row in _ranking(models, settings)]
+        ranked = rank(*side_by_side(models, settings.backtest.windows[0]), LEVEL, settings.backtest)
+        rows[tables.model_ranking] += [names | asdict(model) for model in ranked]
         if official := models.get(settings.var.official):
             for table, found in _exposure(*official).items():
                 rows[table] += [{**names, "model": settings.var.official, **row} for row in found]
     return rows
-
-
-def _ranking(
-    models: Mapping[str, tuple[PairedDays, slice]], settings: Settings
-) -> list[dict[str, object]]:
-    length = settings.backtest.windows[0]
-    every = np.unique(np.concatenate([days.dates[window] for days, window in models.values()]))
-    loss, forecasts = np.zeros(len(every)), {}
-    for model, (days, window) in models.items():
-        places, var = every.searchsorted(days.dates[window]), np.full(len(every), np.nan)
-        loss[places], var[places] = days.loss[window], days.var[window]
-        forecasts[model] = var[-length:]
-    return [asdict(model) for model in rank(loss[-length:], forecasts, LEVEL, settings.backtest)]
 
 
 def _exposure(days: PairedDays, window: slice) -> dict[sa.Table, list[Row]]:

@@ -1,6 +1,5 @@
 """Store each group's P&L over the periods that end at a date."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
@@ -15,7 +14,7 @@ from riskcore.pipeline.engine.findings import Findings
 from riskcore.pipeline.engine.step import Context, Output, Skipped, Step
 from riskcore.pipeline.steps.groups.members import NO_MEMBERS, read_members
 from riskcore.pipeline.steps.groups.tree import GROUP_INPUTS, groups_on, parents_on
-from riskcore.pipeline.steps.pnl import PNL, excusing_gaps
+from riskcore.pipeline.steps.pnl import PNL, excusing_gaps, figures_of, horizons_ending
 from riskcore.pipeline.steps.valuation import engine_of
 from riskcore.reason import Reason
 from riskcore.var.pnl import Period
@@ -26,7 +25,7 @@ _Earned = Mapping[str, Mapping[date, float]]
 def _compute(context: Context, day: date, _: str) -> Output:
     end, findings = engine_of(context, day), Findings()
     closes, today = end.market.closes, end.market.today
-    horizons = [horizon for horizon in context.settings.var.horizons if horizon <= today]
+    horizons = horizons_ending(context, day)
     starts = [closes.day(row) for row in range(today - max(horizons, default=0), today + 1)]
     actuals = _of_groups(context, earned(context.connection, starts[0], day), starts)
     members = read_members(context, pnl, "horizon", step="pnl", day=day)
@@ -42,11 +41,9 @@ def _compute(context: Context, day: date, _: str) -> Output:
             figures: Row = {}
             with findings.attempt(group) as attempt:
                 with members.get((horizon,), NO_MEMBERS).passed_on(attempt, inside):
-                    found = {"hypothetical": period.hypothetical(book)}
-                if horizon == 1:
-                    found["risk_theoretical"] = period.risk_theoretical(book)
-                    splits.append({**key, **vars(period.split(book))})
+                    found, split = figures_of(period, book, horizon)
                 figures = found
+                splits += [{**key, **split}] if split else []
             only_gaps &= attempt.status != "failed" or period.crosses_gap
             actual = period.actual(actuals.get(group, {}))
             rows.append({**key, "horizon": horizon, "actual": actual, **figures, **attempt.columns})
@@ -59,8 +56,8 @@ def _of_groups(context: Context, actuals: _Earned, closes: list[date]) -> _Earne
     """Each group's actual P&L on the days after the first of `closes`, from its books'.
 
     A day's is that of the books that belonged at the close before, with any that open on the day.
-    If one that held positions has none, nor has the group: a partial sum could hide a loss.
-    On a day without trading no book owes a figure, and whatever any of them reports counts.
+    Each that held positions owes a figure. On a day without trading none does, and whatever any of
+    them reports counts.
     """
     trading = context.settings.market.calendars().trading(closes[-1])
     found: dict[str, dict[date, float]] = defaultdict(dict)
@@ -69,10 +66,10 @@ def _of_groups(context: Context, actuals: _Earned, closes: list[date]) -> _Earne
         held, after = context.books(before), min(close for close in closes if close >= day)
         is_due = day == after or trading.is_open(day)
         tree = Tree.of(context.books(after), parents_on(context, before))
-        for group, books in tree.books.items():
-            amounts = {book: actuals[book][day] for book in books if day in actuals.get(book, ())}
-            if amounts and all(book in amounts for book in books if is_due and held.get(book)):
-                found[group][day] = math.fsum(amounts.values())
+        amounts = {book: days[day] for book, days in actuals.items() if day in days}
+        owing = {book for book, positions in held.items() if positions and is_due}
+        for group, total in tree.totals(amounts, owing).items():
+            found[group][day] = total
     return found
 
 
