@@ -12,7 +12,8 @@ from db import binaries, clients
 from db.connect import connect, ensure_database, is_pooled
 from db.errors import DatabaseError
 from riskcore.pipeline.commands.database import back_up, query, restore
-from riskcore.pipeline.engine.run import run
+from riskcore.pipeline.engine import batches
+from riskcore.pipeline.engine.run import by_month, run
 from riskcore.pipeline.ingest.load import load_files
 from riskcore.pipeline.workspace.platform import open_platform
 from tests.db.servers import pgbouncer, tls_server
@@ -113,7 +114,7 @@ def test_several_processes_can_create_one_database_at_once(server):
 
 
 def test_it_works_behind_pgbouncer_in_transaction_mode(
-    server, opened, new_platform, loaded, synthetic, tmp_path
+    server, opened, new_platform, loaded, synthetic, tmp_path, monkeypatch
 ):
     first, last = synthetic.days[-8], synthetic.days[-1]
     reference = new_platform(copy_of=loaded)
@@ -124,7 +125,8 @@ def test_it_works_behind_pgbouncer_in_transaction_mode(
         platform = opened(ensure_database(pooler, "pooled"))
         assert rows(reference, "SELECT FROM pg_locks WHERE locktype = 'advisory'") == []
         load_files(platform, synthetic.history + synthetic.last_day)
-        run(platform, first, last, ["hs125"], workers=1)
+        monkeypatch.setattr(batches, "BATCH", 1)  # so that lanes and batches fork
+        run(platform, first, last, ["hs125"], workers=2 * len(by_month(synthetic.days[-8:])))
         back_up(platform, tmp_path / "copy")
         for _ in range(4):  # more often than the pooler has sessions
             restore(platform, tmp_path / "copy", replace=True)
