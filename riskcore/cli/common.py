@@ -67,12 +67,13 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     tasks: dict[str, TaskID] = {}
-    with Progress(*columns, console=Console(stderr=True), refresh_per_second=2) as bars:
+    # No thread redraws them: a worker forked meanwhile would inherit its locks, held for ever.
+    with Progress(*columns, console=Console(stderr=True), auto_refresh=False) as bars:
 
         def move(name: str, done: int, total: int) -> None:
             if name not in tasks:
                 tasks[name] = bars.add_task(name)
-            bars.update(tasks[name], completed=done, total=total)
+            bars.update(tasks[name], completed=done, total=total, refresh=True)
 
         yield move
 

@@ -1,10 +1,12 @@
 """The processes of a replay: their connections, and the order of their jobs."""
 
 import multiprocessing
+import threading
 from datetime import date
 
 import pytest
 
+from riskcore.cli.common import progress_bars
 from riskcore.pipeline.engine import run
 from riskcore.pipeline.engine.forks import CAN_FORK
 from riskcore.pipeline.engine.pool import in_worker, worker_pool
@@ -51,3 +53,13 @@ def test_backtests_wait_for_earlier_months_and_for_no_later_one(new_platform, mo
     finished = [job for job, _ in run._each(new_platform(), daily, history, 2, 1)]
     assert len(finished) == 6
     assert set(finished) == {*daily, *history}
+
+
+def test_progress_on_a_terminal_starts_no_thread_whose_locks_a_fork_would_copy(monkeypatch, capsys):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    before = set(threading.enumerate())
+    with progress_bars() as progress:
+        progress("Risk figures", 3, 7)
+        assert "3/7" in capsys.readouterr().err
+        assert set(threading.enumerate()) <= before
