@@ -1,4 +1,4 @@
-"""Six real cases against R (rugarch, quantreg, Box.test, lm.fit), at the suggested tolerances."""
+"""Six real cases against R (rugarch, quantreg, Box.test, lm.fit)."""
 
 import json
 

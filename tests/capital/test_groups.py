@@ -132,6 +132,7 @@ def test_the_tree_follows_the_dates_and_the_parts_add_up(grouped):
         "SELECT g.var, f.var AS old FROM risk.group_var g JOIN risk.firm_var f "
         "USING (date, model, horizon, level) WHERE portfolio = 'firm'",
     )
+    assert released
     assert [row.var for row in released] == pytest.approx([row.old for row in released])
 
 

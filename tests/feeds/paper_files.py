@@ -1,8 +1,6 @@
 """Synthetic files in the formats in which ANBIMA publishes debentures and their indices."""
 
-import io
-
-import openpyxl
+from tests.feeds.files import workbook
 
 ANBIMA = (
     "ANBIMA - Associação\r\n\r\n"
@@ -15,9 +13,5 @@ ANBIMA = (
 
 def index_history(*rows):
     """Each row is a name, a date, a level and a duration."""
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["Índice", "Data de Referência", "Número Índice", "Duration (d.u.)", "PMR"])
-    for row in rows:
-        book.active.append(row)
-    book.save(stream)
-    return stream.getvalue()
+    header = ["Índice", "Data de Referência", "Número Índice", "Duration (d.u.)", "PMR"]
+    return workbook(Sheet=[header, *rows])

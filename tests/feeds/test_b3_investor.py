@@ -1,4 +1,4 @@
-"""B3's investor statement. All but the delivered files are synthetic."""
+"""B3's investor statement. All but the shared files are synthetic."""
 
 from datetime import date
 
@@ -64,7 +64,7 @@ def test_b3_s_investor_statement_is_one_book_of_all_its_sheets():
     assert refusal(content, "posicao.xlsx", portfolio="ana").endswith("Give --date")
 
 
-def test_the_delivered_funds_with_other_assets():
+def test_the_shared_funds_with_other_assets():
     name = "b3_investor_posicao-2021-12-30.xlsx"
     rows = read(shared(f"inputs/{name}").read_bytes(), name, portfolio="ana")
     assert of_type(rows, Position) == [("ana", date(2021, 12, 30), "LTN 2025-01-01", 12.53)]

@@ -1,4 +1,4 @@
-"""What every custodian's format must do alike. All but the delivered files are synthetic."""
+"""What every custodian's format must do alike. All but the shared files are synthetic."""
 
 import random
 from datetime import date
@@ -75,7 +75,7 @@ def test_a_damaged_file_gives_a_message_or_the_same_positions_and_never_a_crash(
         assert valued(rows) == HELD or len(unvalued(rows)) > len(unvalued(read(content, **GAMA)))
 
 
-def test_the_three_delivered_files_give_the_same_bonds_futures_repo_and_var():
+def test_the_three_shared_files_give_the_same_bonds_futures_repo_and_var():
     names = ("anbima_401_invented.xml", "anbima_50_invented.xml", "cda_fi_202605_invented.zip")
     engine = Engine(real_market())
     figures = set()

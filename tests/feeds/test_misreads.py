@@ -11,7 +11,7 @@ DAY = date(2021, 12, 30)
 HEDGED = [("alfa", DAY, "DI1F25", -1000), ("alfa", DAY, "LTN 2025-01-01", 100_000)]
 
 
-def delivered(name):
+def shared_input(name):
     return shared(f"inputs/{name}").read_bytes()
 
 
@@ -56,9 +56,9 @@ def test_volume_and_open_interest_are_no_holdings():
         ("broker_statement_di1.csv", {"DI1F25": -1000}),
     ],
 )
-def test_the_delivered_statements(name, held):
-    assert "Quantidade looks like an amount held" in refusal(delivered(name))
-    assert {row[2]: row[3] for row in read(delivered(name), portfolio="alfa")} == held
+def test_the_shared_statements(name, held):
+    assert "Quantidade looks like an amount held" in refusal(shared_input(name))
+    assert {row[2]: row[3] for row in read(shared_input(name), portfolio="alfa")} == held
 
 
 def test_flags_give_a_statement_its_book_and_date():
@@ -161,10 +161,10 @@ def test_a_short_far_down_a_file_or_beside_another_book_s_sign_is_found():
 @pytest.mark.parametrize(
     "name", ["classeoperacao", "cvm_tp_aplic", "natureza", "one_negative_elsewhere"]
 )
-def test_the_delivered_sides(name):
-    content = delivered(f"side_{name}.csv")
+def test_the_shared_sides(name):
+    content = shared_input(f"side_{name}.csv")
     assert "--sides" in refusal(content)
-    assert read(content, sides="pu")[:2] == read(delivered("ref_hedged.csv")) == HEDGED
+    assert read(content, sides="pu")[:2] == read(shared_input("ref_hedged.csv")) == HEDGED
 
 
 @pytest.mark.parametrize(
@@ -192,9 +192,9 @@ def test_the_flag_overrules_a_file_s_name_but_no_ticker():
     assert read(coded.replace("DDI", "DI1"), "ddi.csv")[0].contract == "DI1J21"
 
 
-def test_the_delivered_ddi_and_trades():
-    assert "of DDI" in refusal(delivered("pyield_ddi_2020.csv"))
-    assert "since it has trade_date, trades" in refusal(delivered("trade_blotter.csv"))
+def test_the_shared_ddi_and_trades():
+    assert "of DDI" in refusal(shared_input("pyield_ddi_2020.csv"))
+    assert "since it has trade_date, trades" in refusal(shared_input("trade_blotter.csv"))
 
 
 @pytest.mark.parametrize(
@@ -329,6 +329,6 @@ def test_a_wide_book_is_not_taken_for_rates_and_today_s_index_is_not_4():
         ("market/credit/sp500_from_1927.csv", 23_614, ("sp500", date(1927, 12, 30), 17.66)),
     ],
 )
-def test_the_delivered_exports(path, count, first):
+def test_the_shared_exports(path, count, first):
     found = read(shared(path).read_bytes(), path)
     assert (len(found), found[0][: len(first)]) == (count, first)

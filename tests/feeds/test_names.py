@@ -127,7 +127,7 @@ def test_tesouro_direto_s_years_give_the_maturities_that_banco_central_lists():
         assert translated(name).endswith(bond["maturity"])
 
 
-def test_the_delivered_names():
+def test_the_shared_names():
     content = shared("inputs/names_other_spellings.csv").read_bytes()
     assert "line 8: BRSTNCLTN7W3" in refusal(content)
     held = read(content, isins={"BRSTNCLTN7W3": "LTN 2025-01-01"})

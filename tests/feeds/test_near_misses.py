@@ -31,7 +31,7 @@ OWNER = {"portfolio": "ana", "day": DAY}
         ("month,first_used,index\n2025-02,2025-02-17,7205.03\n", "a.csv", "projections"),
         ("month,level,projection_pct\n2025-02,7205.03,1.35\n", "a.csv", "projections"),
         ("month,index\n2025-02,7205.03\n", "ipca_projetado.csv", "projections"),
-        ("mes,indice\n2025-01-31,126134.94\n", "ibovespa.csv", "ibovespa"),
+        ("mes,indice\n2025-01-31,126134.94\n", "ibovespa.csv", "named as ibovespa"),
         ("month,index\n2025-01,9900.51\n", "ima-b.csv", "IMA"),
         (MARKS.format("taxa_indicativa", 0.011, 0.079), "a.csv", "--unit"),
         (MARKS.format("PU (% par)", 102.09, 99.5), "a.csv", "in BRL"),

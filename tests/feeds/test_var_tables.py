@@ -153,7 +153,7 @@ def test_an_es_of_another_level_is_left_out_and_said_so(write):
         ("rugarch", {"alpha(1%)": False}),
     ],
 )
-def test_the_delivered_tables(name, with_es):
+def test_the_shared_tables(name, with_es):
     path = shared(f"inputs/var_{name}.csv")
     found = report(path)
     assert (found["level"], found["exceptions"], found["zone"]) == (0.99, 3, "green")

@@ -122,7 +122,7 @@ def test_the_command_takes_a_vna_for_indexed_bonds_alone():
 
 
 def without_implied_vnas():
-    """The notes to the data say that the projection dated 2021-09-28 began a day earlier."""
+    """The projection dated 2021-09-28 was in use a day earlier."""
     market, month = real_market(), day("2021-09-01")
     late = market.ipca.projections[month]
     dates = np.where(late.dates == np.datetime64("2021-09-28"), late.dates - 1, late.dates)

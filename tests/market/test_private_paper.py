@@ -269,7 +269,7 @@ def test_one_missing_day_of_cdi_is_bridged_and_flagged_and_two_are_refused(state
         held.mark(without(day(40), day(41)))
 
 
-def test_the_swap_of_the_notes():
+def test_a_swap_worked_out_independently():
     """Invented, and worked out apart from this code on B3's curve."""
     start, end = date(2021, 1, 4), date(2023, 1, 2)
     stated = terms("S", "swap", coupon=0.042, face=1e7, accrual_start=start, maturity=end)

@@ -14,7 +14,8 @@ from riskcore.pipeline.engine.lanes import split
 from riskcore.pipeline.engine.registry import step_named
 from riskcore.pipeline.engine.run import run, steps_of
 from riskcore.pipeline.steps import var_history
-from tests.pipeline.test_var_steps import DAYS, load, load_market
+from tests.feeds.files import load
+from tests.pipeline.zero_curves import DAYS, load_market
 from tests.support import results, rows
 
 pytestmark = pytest.mark.skipif(not CAN_FORK, reason="books are shared out on Linux only")

@@ -9,21 +9,20 @@ from riskcore.pipeline.commands.report import write_daily
 from riskcore.pipeline.commands.whatif import what_if
 from riskcore.pipeline.engine.run import run
 from riskcore.pipeline.ingest.load import load_files
+from tests.feeds import files
 from tests.support import rows
 
 HEDGED = "LTN 2027-01-01,1000000", "DI1F27,-10000"
 
 
 def load(platform, *lines):
-    path = platform.home / "input.csv"
-    path.write_text("\n".join(lines) + "\n")
-    return load_files(platform, [path])
+    return files.load(platform, "\n".join(lines) + "\n")
 
 
 def lines_of(synthetic, name):
-    files = [p for p in synthetic.history + synthetic.last_day if name in p.name]
-    header, *lines = files[0].read_text().splitlines()
-    return header, lines + [line for p in files[1:] for line in p.read_text().splitlines()[1:]]
+    paths = [p for p in synthetic.history + synthetic.last_day if name in p.name]
+    header, *lines = paths[0].read_text().splitlines()
+    return header, lines + [line for p in paths[1:] for line in p.read_text().splitlines()[1:]]
 
 
 def with_curves(new_platform, synthetic, keep=lambda day: True, toml=""):
@@ -49,6 +48,7 @@ def test_missing_or_old_marks_flag_every_figure(new_platform, synthetic, age):
     cause = {None: "LTN 2027-01-01 has no mark", 40: f"LTN 2027-01-01 is of {days[-41]}"}.get(age)
     for view in ("var", "stressed_var", "stress", "pnl", "firm_var", "traffic_light"):
         found = rows(platform, f"SELECT DISTINCT status, detail FROM risk.{view}")
+        assert found, view
         if cause:
             assert [row.status for row in found if cause in row.detail] == ["flagged"] * len(found)
         elif view != "traffic_light":

@@ -19,12 +19,6 @@ from tests.support import riskcore, rows
 THURSDAY, FRIDAY = date(2025, 3, 13), date(2025, 3, 14)
 
 
-@pytest.fixture
-def mock(monkeypatch):
-    with publishers(monkeypatch) as server:
-        yield server
-
-
 @pytest.fixture(autouse=True)
 def clock(monkeypatch):
     """For `fetch` called in this process. A test may move `today`."""

@@ -12,17 +12,10 @@ from riskcore.pipeline.ingest.fetch import fetch
 from riskcore.pipeline.ingest.fetch_plan import FetchStatus
 from tests.feeds import indexed_files
 from tests.feeds.files import self_extracting
-from tests.feeds.mock_publishers import publishers
 from tests.real import shared
 from tests.support import rows
 
 EVE, DAY = date(2025, 2, 10), date(2025, 2, 11)
-
-
-@pytest.fixture
-def mock(monkeypatch):
-    with publishers(monkeypatch) as server:
-        yield server
 
 
 def history(name):

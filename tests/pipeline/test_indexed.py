@@ -20,7 +20,9 @@ def test_every_figure_of_the_book_is_stored_with_no_doubt(replayed):
     families = rows(replayed, f"SELECT DISTINCT family FROM risk.sensitivity WHERE {BOOK}")
     expected = {"real_rate", "dap_basis", "ipca", "igpm_rate", "igpm", "lft_spread"}
     assert {family for (family,) in families} == expected
-    for day in rows(replayed, f"SELECT * FROM risk.pnl_split WHERE {BOOK}"):
+    splits = rows(replayed, f"SELECT * FROM risk.pnl_split WHERE {BOOK}")
+    assert splits
+    for day in splits:
         assert day.rest == pytest.approx(day.real_rate + day.inflation, abs=500)
         assert abs(day.real_rate) > 500
 

@@ -54,7 +54,9 @@ def test_the_same_data_again_changes_nothing_whatever_its_form(platform):
     before = state(platform)
     prices_only = "".join(f"{line.rpartition(',')[0]}\n" for line in settlements(DAY).splitlines())
     for same in (settlements(DAY), files.price_report(DAY), prices_only, POSITIONS):
-        assert sum(counts(load(platform, same))[0]) == counts(load(platform, same))[0][2]
+        [(new, corrected, unchanged, held)] = counts(load(platform, same))
+        assert (new, corrected, held) == (0, 0, 0)
+        assert unchanged
     load(platform, "date,cdi\n2025-03-14,14.15\n")
     assert state(platform) == before
 

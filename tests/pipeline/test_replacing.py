@@ -126,7 +126,7 @@ def test_other_snapshots_of_one_command_need_the_flag_too(platform):
 
 
 @pytest.mark.parametrize("pattern", ["two_sheets_*", "one_fund_*"])
-def test_the_delivered_parts(platform, pattern):
+def test_the_shared_parts(platform, pattern):
     paths = sorted(shared("inputs").glob(pattern))
     with pytest.raises(RiskcoreError, match="--combine"):
         load_files(platform, paths)

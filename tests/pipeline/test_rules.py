@@ -121,9 +121,7 @@ def test_changed_settings_make_a_version_that_leads_to_its_run(new_platform, rep
     assert found[0].rate != found[1].rate
 
 
-def test_a_failed_official_model_fails_the_run_after_storing_the_rest(
-    new_platform, loaded, tmp_path
-):
+def test_a_failed_official_model_fails_the_run_after_storing_the_rest(new_platform, loaded):
     platform = new_platform(copy_of=loaded)
     rows(platform, "DELETE FROM core.option_quote RETURNING 1")
     failed = riskcore(

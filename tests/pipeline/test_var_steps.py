@@ -8,15 +8,13 @@ import pytest
 
 from benchmarks.printed import GAUSSIAN
 from riskcore.errors import RiskcoreError
-from riskcore.feeds.options import ReadOptions
-from riskcore.market.calendar import calendars
 from riskcore.pipeline.commands.whatif import what_if
 from riskcore.pipeline.engine.run import Job, run_job
-from riskcore.pipeline.ingest.load import load_files
+from tests.feeds.files import load
+from tests.pipeline.zero_curves import DAYS, load_market
 from tests.support import results, riskcore, rows
 from tests.var.markets import trading_days
 
-DAYS = trading_days(300, date(2019, 5, 28))
 DAY, EVE = DAYS[-1], DAYS[-2]
 STEPS = ("fit", "var", "explain", "stress", "pnl")
 PINNED = "[term_structure.pinned.gaussian]\n" + "".join(f"{k} = {v}\n" for k, v in GAUSSIAN.items())
@@ -27,29 +25,6 @@ POSITIONS = f"""date,portfolio,instrument,quantity
 {DAYS[0]},bonds,NTN-F 2025-01-01,5000
 {DAYS[0]},bonds,DI1F21,-300
 """
-
-
-def load(platform, text, **options):
-    path = platform.home / "input.csv"
-    path.write_text(text)
-    load_files(platform, [path], ReadOptions(**options))
-
-
-def load_market(platform, days):
-    tenors = np.array([21, 63, 126, 189, 252, 378, 504, 756, 1260, 2520])
-    rng = np.random.default_rng(8)
-    level, slope = np.cumsum(rng.normal(0, 0.03, (2, len(days))), axis=1)
-    rates = 10 + np.outer(level, 1 - np.exp(-tenors / 100)) + np.outer(slope + 1, tenors / 2520)
-    rates += rng.normal(0, 0.005, rates.shape)
-    lines = [
-        f"{day},{tenor},{rate:.4f}"
-        for day, curve in zip(days, rates, strict=True)
-        for tenor, rate in zip(tenors, curve, strict=True)
-    ]
-    accruing = calendars().business(days[-1]).days(days[0], days[-1])
-    cdi = "\n".join(["date,cdi", *(f"{day},10.0" for day in accruing)])
-    load(platform, cdi, series="cdi", unit="percent-year")
-    load(platform, "\n".join(["date,business_days,rate_pct", *lines]))
 
 
 def run(platform, day, *models, full_grid=False):

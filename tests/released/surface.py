@@ -1,6 +1,10 @@
-"""Every command, flag and setting. Run it with a release installed to record that release's."""
+"""Every command, flag and setting. Run it with a release installed to record that release's.
+
+Its one argument, if any, is the module in which that release keeps `Settings`.
+"""
 
 import json
+import sys
 from pkgutil import resolve_name
 
 import typer
@@ -34,4 +38,4 @@ def _keys(section, prefix):
 
 
 if __name__ == "__main__":
-    print(json.dumps(surface(), indent=1))
+    print(json.dumps(surface(*sys.argv[1:]), indent=1))

@@ -39,9 +39,7 @@ def unrun(new_platform, tmp_path_factory, load_rows):
     load_rows(platform, "date,portfolio,instrument,quantity", positions)
     actual = [(day, "=1+1", -9e6 if day in days[-5:] else 1000.5) for day in days]
     load_rows(platform, "date,portfolio,pnl", actual)
-    return SimpleNamespace(
-        platform=platform, days=days, hostile=HOSTILE, books=len(files.portfolios) + len(HOSTILE)
-    )
+    return SimpleNamespace(platform=platform, days=days, books=len(files.portfolios) + len(HOSTILE))
 
 
 @pytest.fixture(scope="session")

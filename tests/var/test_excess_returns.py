@@ -73,6 +73,6 @@ def test_a_short_front_contract_has_risk_on_a_real_falling_curve(model):
 
 
 def test_a_long_front_contract_foresees_the_size_of_its_loss_on_a_real_rising_curve():
-    """With the roll-down as a sure gain the VaR was 153,016, and the book then lost 691,047."""
+    """The book then lost 691,047. Roll-down must not count as a sure gain."""
     market = real_market().as_of(date(2021, 7, 20))
     assert forecast(market, "fhs", {"DI1X21": 10_000}, 10).estimate(0.99).var > 450_000

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -297,6 +296,6 @@ def test_real_redemptions_leave_no_jump(name, first, last):
     (each,) = held
     size = each.mark(market.as_of(first)).price
     rows = range(market.closes.row(first), market.closes.row(last))
-    for _, row in pairwise(rows):
+    for row in rows[1:]:
         assert abs(period(market, row).hypothetical(held)) < 2e-3 * size
     assert each.has_matured(market.as_of(last))

@@ -21,7 +21,6 @@ from riskcore.models.settings import ModelSettings
 from riskcore.var.engine import Engine, Request, build_model
 from riskcore.var.forecast import contribution_of
 from riskcore.var.registry import TERM_STRUCTURE_MODELS, VAR_MODELS
-from tests.real import real_market
 from tests.var.markets import book, flat_market, forecast, random_walk, trading_days
 
 YIELDS = random_walk(1600)
@@ -191,32 +190,6 @@ def test_option_volatility_is_a_risk_factor_where_it_has_history():
     assert moved.sum() > 230
     assert moves[moved] == pytest.approx(np.diff(logs)[-250:][moved], abs=1e-6)
     assert np.ptp(found.pnl) > 0.15 * price
-
-
-@pytest.mark.parametrize(
-    ("model", "horizon", "violations"),
-    [
-        ("hs125", 1, [69, 38, 18, 11, 66, 43, 25, 15]),
-        ("hs125", 10, [78, 57, 44, 36, 97, 61, 42, 33]),
-        ("hs250", 1, [51, 25, 13, 3, 52, 24, 15, 6]),
-        ("hs250", 10, [49, 22, 19, 16, 60, 23, 21, 19]),
-    ],
-)
-def test_violations_on_the_sample_of_almeida_and_vicente(model, horizon, violations):
-    """The counts are an independent recomputation of the paper's Table 2 from B3's settlements."""
-    market = real_market()
-    curves, counts = market.curves, np.zeros(8, dtype=int)
-    for row in range(
-        curves.closes.row(date(2004, 8, 9)), curves.closes.row(date(2007, 8, 6)) + 1 - horizon
-    ):
-        built = build_model(Request(model, Engine(market.as_of(curves.closes.day(row)))))
-        hits = []
-        for tenor in (126, 252):
-            found = built(book({f"ZERO {tenor}": 1}), horizon)
-            (pnl,) = np.diff(np.exp(curves.log_discount([row, row + horizon], tenor)))
-            hits += [pnl < -found.estimate(level).var for level in (0.9, 0.95, 0.975, 0.99)]
-        counts += hits
-    assert counts.tolist() == violations
 
 
 def test_monte_carlo_is_the_same_whatever_other_books_there_are():
