@@ -156,7 +156,8 @@ def main() -> None:
             for results in (*halves, pd.concat(halves)):
                 days = f"{results['date'].min()} to {results['date'].max()}"
                 shares = ", ".join(f"{h}-day {s:.2%}" for h, s in breaches(results).items())
-                print(f"{model} {book.index} {days}: {shares}")
+                negative = (results["var"][results["horizon"] == 1] < 0).mean()
+                print(f"{model} {book.index} {days}: {shares}; 1-day VaR below 0 {negative:.0%}")
     for kind in ("cdi_plus", "ipca_plus"):
         shares = ", ".join(f"{h}-day {residual_breaches(kind, h):.2%}" for h in HORIZONS)
         print(f"residuals of {residuals(kind, 1)['code'].nunique()} {kind} debentures: {shares}")
