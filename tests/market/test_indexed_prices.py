@@ -16,6 +16,7 @@ from riskcore.market.instruments.registry import federal_bond, parse_instrument
 from riskcore.market.ipca import Ipca, Release
 from riskcore.market.series import Series
 from riskcore.market.vna import IPCA, SELIC
+from riskcore.pipeline.ingest.book_values import _as_price
 from riskcore.var.engine import Engine
 from riskcore.var.pnl import Period
 from tests.real import real_market, shared
@@ -106,6 +107,10 @@ def test_b3s_daily_settlement_of_dap():
     period = Period(Engine(market.as_of(days[0])), Engine(market))
     # B3 rounds the corrected previous price to a cent of a point, which is R$ 0.007.
     assert period.hypothetical({contract: 1}) == pytest.approx(1485.527769, abs=0.0075)
+    # A statement may give that price in points, as a rate or in reais.
+    in_reais = contract.mark(market).price
+    for stated in (59369.91, 3.79, in_reais):
+        assert _as_price(contract, stated, in_reais, market) == pytest.approx(in_reais)
 
 
 def test_the_command_takes_a_vna_for_indexed_bonds_alone():
